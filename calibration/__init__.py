@@ -1,0 +1,1 @@
+"""Kits and standards, error models, and one solver per method."""

@@ -1,0 +1,1 @@
+"""One small interface per kind of instrument, and one module per command dialect."""

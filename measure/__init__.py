@@ -1,0 +1,1 @@
+"""What a measurement is: networks, their algebra and their files."""

@@ -1,0 +1,64 @@
+"""Writing files so that none appears half-written, under names that every system accepts."""
+
+import os
+import re
+import unicodedata
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from measure.errors import InputError
+
+__all__ = ["file_stems", "replacing", "sync_folder"]
+
+_FORBIDDEN = re.compile(r'[\x00-\x1f\x7f<>:"/\\|?*]')
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
+_MAX_STEM_BYTES = 120
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Yield a path beside `target`, which is synced and renamed into place if all goes well."""
+    draft = target.parent / f".{uuid.uuid4().hex[:12]}.part"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        draft.replace(target)
+        sync_folder(target.parent)
+    except OSError as error:
+        raise InputError.at(target, None, f"cannot be written: {error.strerror or error}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a new name in `folder` last through a power cut, where the system offers that."""
+    with suppress(OSError):  # Windows and some network drives cannot open or sync a folder.
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def file_stems(names: Iterable[str]) -> dict[str, str]:
+    """For each name, a file stem that stays in its folder and is unique in any letter case."""
+    stems: dict[str, str] = {}
+    taken: set[str] = set()
+    for name in names:
+        base = _FORBIDDEN.sub("_", unicodedata.normalize("NFC", name))
+        base = base.encode(errors="replace")[:_MAX_STEM_BYTES].decode(errors="ignore")
+        base = base.strip(". ") or "_"
+        if _WINDOWS_DEVICES.fullmatch(base) or base.startswith("-"):
+            base = f"_{base}"
+        stem, copy = base, 1
+        while stem.casefold() in taken:
+            copy += 1
+            stem = f"{base}-{copy}"
+        taken.add(stem.casefold())
+        stems[name] = stem
+    return stems

@@ -1,0 +1,1 @@
+"""What is done at the bench, step by step: plans, procedures and the runner."""

@@ -1,0 +1,1 @@
+"""Data only: the example plans, benches and pyvisa-sim files."""

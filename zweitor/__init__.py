@@ -1,0 +1,1 @@
+"""Calibrated microwave bench measurement."""
