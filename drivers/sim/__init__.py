@@ -1,0 +1,8 @@
+"""The simulated bench: physics, instruments that answer bytes, and two ways to reach them."""
+
+from drivers.sim._bench import SimulatedBench
+from drivers.sim._hand import Placement
+from drivers.sim._server import serve
+from drivers.sim._standards import OffsetStandard
+
+__all__ = ["OffsetStandard", "Placement", "SimulatedBench", "serve"]

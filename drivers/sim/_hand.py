@@ -1,0 +1,105 @@
+"""The simulated operator, who finds each part that is asked for and now and then errs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from drivers.sim._parts import Z0
+from drivers.sim._physics import Mistake, SimulationFile, Standard
+from drivers.sim._ports import Attachment, Part
+from drivers.sim._standards import OffsetStandard
+from measure.documents import Document, suggest
+from measure.errors import InputError
+from measure.network import Network
+from measure.touchstone import read_touchstone
+
+__all__ = ["Hand", "Placement"]
+
+_NOTHING = "nothing"
+_IDEAL: dict[str, Part] = {
+    "open": OffsetStandard("open"),
+    "short": OffsetStandard("short"),
+    "load": OffsetStandard("load", resistance=Z0),
+    "thru": OffsetStandard("thru"),
+}
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A part to put on the bench.
+
+    Attributes:
+        ports: The bench port for each of the part's ports in turn, so `(2, 1)` is turned round.
+            Further ports of the part are ended in 50 ohm.
+        standard: A calibration standard as its kit defines it, unless `physics.standards` knows
+            better. Without it, the part is the device of this name in `physics.devices`.
+    """
+
+    name: str
+    ports: tuple[int, ...]
+    standard: OffsetStandard | Network | None = None
+
+
+class Hand:
+    """Turns what is asked for into what ends up on the ports."""
+
+    def __init__(self, document: Document, file: SimulationFile) -> None:
+        self._document = document
+        self._device_files = file.physics.devices
+        self._devices: dict[str, Network] = {}
+        self._mistakes = dict(enumerate(file.physics.mistakes))
+        self._kit = dict(_IDEAL)
+        self._true_kit = {
+            name.lower(): self._true_standard(name, standard)
+            for name, standard in file.physics.standards.items()
+        }
+
+    def fetch(self, placements: Sequence[Placement]) -> list[Attachment]:
+        """The parts that the hand comes back with, each with its ports."""
+        self._kit |= {each.name.lower(): each.standard for each in placements if each.standard}
+        return [attachment for each in placements for attachment in self._fetch(each)]
+
+    def device(self, name: str) -> Network:
+        """A device of the simulation file, read when it is first wanted."""
+        if name not in self._devices:
+            with self._document.blame("physics", "devices", name):
+                self._devices[name] = self._read(self._device_file(name))
+        return self._devices[name]
+
+    def _device_file(self, name: str) -> str:
+        if name not in self._device_files:
+            hint = suggest(name, self._device_files) if self._device_files else "add its file"
+            raise InputError(f"the simulated bench has no such device; {hint}")
+        return self._device_files[name]
+
+    def _fetch(self, asked: Placement) -> list[Attachment]:
+        ports = tuple(asked.ports)
+        for index, mistake in self._mistakes.items():
+            if mistake.asked.lower() == asked.name.lower() and mistake.port in (None, *ports):
+                with self._document.blame("physics", "mistakes", index, "connects"):
+                    return self._err(self._mistakes.pop(index), ports)
+        if asked.standard is None:
+            return [Attachment(asked.name, ports, self.device(asked.name))]
+        part = self._true_kit.get(asked.name.lower(), asked.standard)
+        return [Attachment(asked.name, ports, part)]
+
+    def _err(self, mistake: Mistake, ports: tuple[int, ...]) -> list[Attachment]:
+        name, kit = mistake.connects, self._kit | self._true_kit
+        if name.lower() == _NOTHING:
+            return []
+        part = self.device(name) if name in self._device_files else kit.get(name.lower())
+        if part is None:
+            known = [_NOTHING, *kit, *self._device_files]
+            raise InputError(f"{name!r} is not on the bench; {suggest(name, known)}")
+        if part.ports < len(ports):
+            return [Attachment(name, (port,), part) for port in ports]
+        return [Attachment(name, ports, part)]
+
+    def _true_standard(self, name: str, standard: Standard) -> Part:
+        with self._document.blame("physics", "standards", name):
+            if standard.file is None:
+                return standard.offset_standard(name)
+            return self._read(standard.file)
+
+    def _read(self, file: str) -> Network:
+        path = self._document.locate(file)
+        return read_touchstone(path).replace(name=path.name)

@@ -1,0 +1,126 @@
+"""The PNA's commands that hand out data."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from drivers.sim._channel import Ratio
+from drivers.sim._pna_state import PORTS, Pna
+from drivers.sim._pna_traces import PHYSICAL_RECEIVERS, numbered
+from drivers.sim._scpi_commands import Commands
+from drivers.sim._scpi_status import Code, ScpiError
+from drivers.sim._scpi_values import TEXT, Choice, Integer
+from measure.arrays import Array, ComplexArray
+
+__all__ = ["commands"]
+
+commands = Commands()
+
+
+def _pairs(values: ComplexArray) -> Array:
+    return np.column_stack([values.real, values.imag])
+
+
+_DISPLAYS: Mapping[str, Callable[[ComplexArray], Array]] = {
+    "MLIN": np.abs,
+    "MLOG": lambda values: 20 * np.log10(np.abs(values)),
+    "PHAS": lambda values: np.angle(values, deg=True),
+    "UPH": lambda values: np.degrees(np.unwrap(np.angle(values))),
+    "REAL": np.real,
+    "IMAG": np.imag,
+    "SWR": lambda values: (1 + np.abs(values)) / (1 - np.abs(values)),
+    "POL": _pairs,
+    "SMIT": _pairs,
+}
+_DISPLAY = Choice(
+    "MLINear", "MLOGarithmic", "PHASe", "UPHase", "REAL", "IMAGinary", "SWR", "POLar", "SMITh"
+)
+_SNP_COLUMNS = {"RI": ("REAL", "IMAG"), "MA": ("MLIN", "PHAS"), "DB": ("MLOG", "PHAS")}
+_SNP_BY_DISPLAY = {"MLOG": "DB", "MLIN": "MA"}
+_SNP_FORMAT = Choice(*_SNP_COLUMNS, "AUTO")
+
+_setting, _on = commands.setting, commands.on
+_setting("FORMat:BORDer", Choice("NORMal", "SWAPped"), lambda pna: pna.format, "byte_order")
+_setting("CALCulate#:FORMat", _DISPLAY, Pna.selected, "display")
+_setting("MMEMory:STORe:TRACe:FORMat:SNP", _SNP_FORMAT, lambda pna: pna, "snp_format")
+_on("FORMat[:DATA]?")(lambda pna: f"{'REAL' if pna.format.bits else 'ASC'},{pna.format.bits:+d}")
+
+
+@_on("FORMat[:DATA]", Choice("ASCii", "REAL"), Integer(0, 64), optional=1)
+def _set_format(pna: Pna, kind: str, bits: int | None = None) -> None:
+    widths = (32, 64) if kind == "REAL" else (0,)
+    if bits not in (None, *widths):
+        raise ScpiError(Code.ILLEGAL_PARAMETER_VALUE)
+    pna.format.bits = bits or widths[0]
+
+
+@_on("SENSe#:X[:VALues]?")
+def _channel_axis(pna: Pna, channel: int) -> bytes:
+    return pna.format.encode(pna.stimulus(channel).frequencies())
+
+
+@_on("CALCulate#:X[:VALues]?")
+def _axis(pna: Pna, channel: int) -> bytes:
+    pna.selected(channel)
+    return _channel_axis(pna, channel)
+
+
+@_on("CALCulate#:MEASure#:X[:VALues]?")
+def _numbered_axis(pna: Pna, channel: int, number: int) -> bytes:
+    numbered(pna, channel, number)
+    return _channel_axis(pna, channel)
+
+
+@_on("CALCulate#:DATA?", Choice("SDATA", "RDATA", "FDATA"))
+def _data(pna: Pna, channel: int, stage: str) -> bytes:
+    measurement = pna.selected(channel)
+    display = measurement.display if stage == "FDATA" else "POL"
+    return _trace(pna, channel, measurement.ratio, display)
+
+
+@_on("CALCulate#:MEASure#:DATA:SDATA?")
+def _numbered_data(pna: Pna, channel: int, number: int) -> bytes:
+    return _trace(pna, channel, numbered(pna, channel, number).ratio)
+
+
+@_on("CALCulate#:RDATA?", Choice(*PHYSICAL_RECEIVERS, "REF"))
+def _receiver_data(pna: Pna, channel: int, receiver: str) -> bytes:
+    port = pna.selected(channel).ratio.port
+    physical = f"R{port}" if receiver == "REF" else receiver
+    return _trace(pna, channel, Ratio(PHYSICAL_RECEIVERS[physical], None, port))
+
+
+@_on("CALCulate#:DATA:SNP:PORTs?", TEXT)
+def _matrix(pna: Pna, number: int, listed: str) -> bytes:
+    """Frequencies, then two columns for each of S11, S21, S12, S22; zeros if it is not measured."""
+    channel, ports = pna.channel(number), _parse_ports(listed)
+    automatic = _SNP_BY_DISPLAY.get(pna.selected(number).display, "RI")
+    displays = _SNP_COLUMNS[automatic if pna.snp_format == "AUTO" else pna.snp_format]
+    pna.catch_up(channel)
+    measured = {measurement.ratio for measurement in channel.measurements}
+    columns = [channel.stimulus.frequencies()]
+    for ratio in (Ratio.s(out, into) for into in ports for out in ports):
+        if ratio in measured:
+            columns += [_shown(channel.trace(ratio), display) for display in displays]
+        else:
+            columns += 2 * [np.zeros_like(columns[0])]
+    return pna.format.encode(columns)
+
+
+def _parse_ports(listed: str) -> list[int]:
+    words = listed.replace(",", " ").split()
+    known = {str(port) for port in range(1, PORTS + 1)}
+    if not words or len(known.intersection(words)) < len(words):
+        raise ScpiError(Code.ILLEGAL_PARAMETER_VALUE, f"there are no ports {listed}")
+    return [int(word) for word in words]
+
+
+def _trace(pna: Pna, number: int, ratio: Ratio, display: str = "POL") -> bytes:
+    channel = pna.channel(number)
+    pna.catch_up(channel)
+    return pna.format.encode(_shown(channel.trace(ratio), display))
+
+
+def _shown(values: ComplexArray, display: str) -> Array:
+    with np.errstate(all="ignore"):
+        return _DISPLAYS[display](values)
