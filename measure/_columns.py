@@ -4,13 +4,24 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from measure.arrays import Array, ComplexArray, RealArray
+from measure.arrays import Array, BoolArray, ComplexArray, RealArray
 
-__all__ = ["FREQUENCY_UNITS", "Form", "from_complex", "in_hertz", "rising_order", "to_complex"]
+__all__ = [
+    "FREQUENCY_UNITS",
+    "PLACEHOLDER",
+    "Form",
+    "from_complex",
+    "in_hertz",
+    "is_placeholder",
+    "rising_order",
+    "to_complex",
+]
 
 Form: TypeAlias = Literal["RI", "MA", "DB"]
 
 FREQUENCY_UNITS = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+
+PLACEHOLDER = "9.9e37 is an instrument's mark for a missing reading"
 
 # Every program can read this, unlike `-inf`, and it still comes back as exactly zero.
 _DB_OF_ZERO = -10_000.0
@@ -35,6 +46,11 @@ def rising_order(f: RealArray) -> tuple[Array | slice, int | None]:
     if (steps <= 0).all():
         return slice(None, None, -1), None
     return np.argsort(f, kind="stable"), int(np.argmax(steps < 0)) + 1
+
+
+def is_placeholder(values: RealArray) -> BoolArray:
+    """Where SCPI's numbers for infinity and NaN stand. Minus infinity is in order for decibels."""
+    return np.isin(values, (9.9e37, 9.91e37))
 
 
 def to_complex(first: RealArray, second: RealArray, form: Form) -> ComplexArray:

@@ -2,7 +2,6 @@
 
 import re
 from array import array
-from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -117,9 +116,12 @@ class _BodyReader:
         return bool(keyword) or content[0] == "#" or content.upper() == "END"
 
     def _take_late_options(self, number: int, words: list[str]) -> None:
-        with suppress(InputError):
+        try:
             if parse_options(words) == self.header.options:
                 return
+        except InputError:
+            self.source.doubt(number, "this line is skipped; a comment must begin with '!'")
+            return
         if "#" not in self.header.lines:
             raise self.source.error(number, "the option line must stand above the data")
         self.source.doubt(number, "this option line is ignored, but differs from the first")

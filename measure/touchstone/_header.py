@@ -141,7 +141,8 @@ class _HeaderReader:
         """Whether the last keyword still waits for its argument, or for the rest of it."""
         header = self.header
         if self.keyword == "reference":
-            return header.ports is None or len(header.references) < header.ports
+            ports = header.ports or ports_in_extension(self.source.path) or MAX_PORTS
+            return len(header.references) < ports
         if self.keyword == "mixedmodeorder":
             return content[0] in "DCSdcs"
         if known := _COUNTS.get(self.keyword) or _CHOICES.get(self.keyword):

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from measure import parameters
-from measure._columns import Form, in_hertz, rising_order, to_complex
+from measure._columns import PLACEHOLDER, Form, in_hertz, is_placeholder, rising_order, to_complex
+from measure._modes import mode_references
 from measure._pseudo_waves import travelling_from_pseudo
 from measure.arrays import Array, BoolArray, ComplexArray, RealArray
 from measure.errors import InputError, warn
@@ -16,7 +17,7 @@ from measure.noise import NoiseParameters
 from measure.parameters import Waves
 from measure.touchstone._body import Body, Rows, read_body
 from measure.touchstone._header import Header, read_header
-from measure.touchstone._layout import USUAL_ORDER, entry_order, mode_references
+from measure.touchstone._layout import USUAL_ORDER, entry_order
 from measure.touchstone._notes import Notes, read_notes
 from measure.touchstone._points import (
     NOISE_WIDTH,
@@ -31,8 +32,6 @@ from measure.touchstone._source import Source
 __all__ = ["read_touchstone"]
 
 _DEFAULT_RESISTANCE = 50.0
-# SCPI instruments send these for infinity and for "no reading".
-_SCPI_PLACEHOLDERS = (9.9e37, 9.91e37)
 
 
 def read_touchstone(path: Path) -> Network:
@@ -108,9 +107,7 @@ def _complex(source: Source, points: Points, pairs: RealArray, form: Form) -> Co
     first, second = pairs[:, 0::2], pairs[:, 1::2]
     values = to_complex(first, second, form)
     _refuse(source, points, ~np.isfinite(values), "a value of this point is infinite")
-    placeholder = np.isin(np.abs(pairs), _SCPI_PLACEHOLDERS)
-    placeholder[:, 0::2] &= values != 0
-    _refuse(source, points, placeholder, "9.9e37 is an instrument's mark for a missing reading")
+    _refuse(source, points, is_placeholder(pairs if form == "DB" else np.abs(pairs)), PLACEHOLDER)
     if form == "MA" and (first < 0).any():
         line = int(points.lines[np.nonzero(first < 0)[0][0]])
         source.doubt(line, "a magnitude is negative; is the data in dB or RI, and not MA?")

@@ -8,18 +8,14 @@ from typing import Literal, get_args
 import numpy as np
 
 from measure._columns import Form, from_complex
+from measure._modes import mode_references
 from measure._numbers import format_rows
 from measure.arrays import ComplexArray, RealArray
 from measure.errors import InputError, warn
 from measure.network import Network
 from measure.noise import NoiseParameters
 from measure.output import replacing
-from measure.touchstone._layout import (
-    USUAL_ORDER,
-    entry_order,
-    mode_references,
-    ports_in_extension,
-)
+from measure.touchstone._layout import USUAL_ORDER, entry_order, ports_in_extension
 from measure.touchstone._notes import note_lines
 from measure.touchstone._options import Parameter
 from measure.touchstone._solver import impedance_comments
