@@ -9,10 +9,8 @@ import numpy as np
 
 from measure._numbers import is_number, parse_numbers
 from measure.arrays import Array, RealArray
-from measure.errors import InputError
 from measure.limits import MAX_POINTS
-from measure.touchstone._header import Header, keyword_of, skip_information
-from measure.touchstone._options import parse_options
+from measure.touchstone._header import Header, doubt_later_options, keyword_of, skip_information
 from measure.touchstone._source import Source
 
 __all__ = ["Body", "Rows", "read_body"]
@@ -112,19 +110,10 @@ class _BodyReader:
         elif keyword:
             raise self.source.error(number, f"{content[:60]!r} cannot stand among the data")
         elif content[0] == "#":
-            self._take_late_options(number, words)
+            if "#" not in self.header.lines:
+                raise self.source.error(number, "the option line must stand above the data")
+            doubt_later_options(self.source, self.header, number, content)
         return bool(keyword) or content[0] == "#" or content.upper() == "END"
-
-    def _take_late_options(self, number: int, words: list[str]) -> None:
-        try:
-            if parse_options(words) == self.header.options:
-                return
-        except InputError:
-            self.source.doubt(number, "this line is skipped; a comment must begin with '!'")
-            return
-        if "#" not in self.header.lines:
-            raise self.source.error(number, "the option line must stand above the data")
-        self.source.doubt(number, "this option line is ignored, but differs from the first")
 
     def _skip_rest(self, end: int) -> None:
         for number, line in self.lines:

@@ -11,7 +11,7 @@ from measure.touchstone._layout import ports_in_extension
 from measure.touchstone._options import Options, parse_options, parse_resistance
 from measure.touchstone._source import Source
 
-__all__ = ["Header", "keyword_of", "read_header", "skip_information"]
+__all__ = ["Header", "doubt_later_options", "keyword_of", "read_header", "skip_information"]
 
 _KEYWORD = re.compile(r'[\s"]*\[([^\]]*)\](.*)')
 _OPTION_LINE = re.compile(r'^[^\S\n]*"?#', re.MULTILINE)
@@ -64,6 +64,15 @@ def skip_information(source: Source, start: int, lines: Iterator[tuple[int, str]
         raise source.error(start, "[Begin Information] has no [End Information]")
 
 
+def doubt_later_options(source: Source, header: Header, number: int, content: str) -> None:
+    """Only the first option line counts. A later `#` may also be a spreadsheet's `#DIV/0!`."""
+    try:
+        if parse_options(source.words(number, content)) != header.options:
+            source.doubt(number, "this option line is ignored, but differs from the first")
+    except InputError:
+        source.doubt(number, "this line is skipped, being neither data nor a '!' comment")
+
+
 def read_header(source: Source) -> Header:
     """Read up to the first line of data."""
     return _HeaderReader(source).read()
@@ -111,18 +120,17 @@ class _HeaderReader:
             self._keep(number, content)
 
     def _take_options(self, number: int, content: str) -> None:
+        if "#" in self.header.lines:
+            doubt_later_options(self.source, self.header, number, content)
+            return
         try:
-            options = parse_options(self.source.words(number, content))
+            self.header.options = parse_options(self.source.words(number, content))
+            self.header.lines["#"] = number
         except InputError as error:
             # It is only a title if a good option line turns up.
             self.bad_option_line = self.source.error(number, str(error))
             self.source.decimal_comma_line = None
             self._keep(number, content)
-            return
-        if self.header.lines.setdefault("#", number) == number:
-            self.header.options = options
-        elif options != self.header.options:
-            self.source.doubt(number, "this option line is ignored, but differs from the first")
 
     def _take_keyword(self, number: int, content: str, keyword: str, argument: str) -> None:
         if keyword in self.header.lines:

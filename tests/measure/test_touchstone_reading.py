@@ -199,6 +199,7 @@ def test_minus_infinite_decibels_are_zero(read, word):
         ("1 0.5 180\n", "no option line", -0.5),
         ("# Hz S RI\n# Hz S DB\n1 0.5 0\n", "line 2: this option line is ignored", 0.5),
         ("# Hz S RI\n2 0.2 0\n3 0.3 0\n1 0.1 0\n", "line 4: the frequency steps back", 0.1),
+        ("# Hz S RI\n#DIV/0! 0.1 0\n2 0.5 0\n", "line 2: this line is skipped", 0.5),
         ("# Hz S MA\n1 -20 0\n", "line 2: a magnitude is negative", -20),
         ("! Data is not renormalized\n# Hz S RI\n1 0.5 0\n", "impedances are not given", 0.5),
         ("# Hz S RI\n1 1 1.000e-12\n2 1 1.000e-12\n3 1 1.000e-12\n4 1 1.00", "cut off", 1),
