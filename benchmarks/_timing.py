@@ -4,7 +4,7 @@ import sys
 import time
 from collections.abc import Callable
 
-__all__ = ["Table", "best_time"]
+__all__ = ["Table", "best_time", "best_times"]
 
 
 def best_time(function: Callable[[], object], repeats: int) -> float:
@@ -15,6 +15,12 @@ def best_time(function: Callable[[], object], repeats: int) -> float:
         function()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def best_times(rounds: int, *contenders: tuple[Callable[[], object], int]) -> list[float]:
+    """The best time of each (function, repeats), in turns, so that all meet the same load."""
+    turns = [[best_time(*contender) for contender in contenders] for _ in range(rounds)]
+    return [min(times) for times in zip(*turns, strict=True)]
 
 
 class Table:

@@ -18,7 +18,7 @@ def checked_grid(f: ArrayLike) -> RealArray:
     grid = frozen(np.atleast_1d(f), np.float64)
     if grid.ndim != 1 or not 1 <= grid.size <= MAX_POINTS:
         raise InputError(f"frequencies must be a list of 1 to {MAX_POINTS:,} values")
-    if not (grid[0] >= 0 and np.isfinite(grid[-1]) and np.all(grid[1:] >= grid[:-1])):
+    if not (grid[0] >= 0 and grid[-1] < np.inf and (grid[1:] >= grid[:-1]).all()):
         raise InputError("frequencies must be finite, not negative, and in rising order")
     return grid
 
@@ -36,7 +36,7 @@ def describe_points(f: RealArray, chosen: BoolArray) -> str:
 
 def same_grid(f: RealArray, other: RealArray) -> bool:
     """Whether two grids agree but for the rounding of a text file."""
-    if f is other or np.array_equal(f, other):
+    if f is other or (f.shape == other.shape and (f == other).all()):
         return True
     return f.shape == other.shape and bool(np.all(np.abs(f - other) <= _tolerance(f)))
 

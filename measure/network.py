@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -75,6 +76,7 @@ class Network:
     ) -> None:
         grid = checked_grid(f)
         matrix = _checked_matrix(s, grid)
+        shape = matrix.shape[:2]
         if noise is not None and matrix.shape[1] != 2:
             raise InputError("only a two-port can have noise parameters")
         for value, choices in ((correction, get_args(Correction)), (waves, get_args(Waves))):
@@ -83,7 +85,7 @@ class Network:
         vars(self).update(
             f=grid,
             s=matrix,
-            z0=_checked_references(z0, matrix.shape[:2]),
+            z0=_one_reference(z0, shape) if isinstance(z0, float) else _references(z0, shape),
             noise=noise,
             name=name,
             correction=correction,
@@ -108,12 +110,30 @@ class Network:
         """The number of ports."""
         return int(self.s.shape[1])
 
-    @property
+    @cached_property
     def common_z0(self) -> float | None:
         """The reference impedance, if it is one real value for all ports and frequencies."""
         first = self.z0[0, 0]
-        distinct = self.z0[:1] if self.z0.strides[0] == 0 else self.z0
-        return float(first.real) if first.imag == 0 and (distinct == first).all() else None
+        return float(first.real) if first.imag == 0 and (self.z0 == first).all() else None
+
+    @property
+    def s_db(self) -> RealArray:
+        """The magnitudes in dB, shaped as `s`; minus infinity for a zero."""
+        with np.errstate(divide="ignore"):
+            return np.asarray(20 * np.log10(np.abs(self.s)))
+
+    @property
+    def s_deg(self) -> RealArray:
+        """The phases in degrees, from -180 to 180, shaped as `s`."""
+        return np.asarray(np.angle(self.s, deg=True))
+
+    def group_delay(self) -> RealArray:
+        """In seconds, shaped as `s`. The phase must turn less than 180 degrees between points."""
+        f, first, back = np.unique(self.f, return_index=True, return_inverse=True)
+        if f.size < 2:
+            raise InputError("group delay needs at least two frequencies")
+        phase = np.unwrap(np.angle(self.s[first]), axis=0)
+        return np.asarray(-np.gradient(phase, 2 * np.pi * f, axis=0)[back])
 
     def replace(self, **changes: Any) -> "Network":
         """A copy with some attributes changed."""
@@ -164,7 +184,7 @@ class Network:
         kept = [port - 1 for port in ports]
         return self.replace(
             s=self.s[:, kept][:, :, kept],
-            z0=self.z0[0, kept] if self.z0.strides[0] == 0 else self.z0[:, kept],
+            z0=self.z0[:, kept],
             noise=None,
             unmeasured=[
                 parameter_name(row, column)
@@ -197,14 +217,22 @@ def _checked_matrix(s: ArrayLike, f: RealArray) -> Array:
         raise InputError(f"s must be shaped ({f.size}, ports, ports), not {matrix.shape}")
     if not 1 <= matrix.shape[1] <= MAX_PORTS:
         raise InputError(f"a network has 1 to {MAX_PORTS} ports, not {matrix.shape[1]}")
-    if not np.isfinite(matrix).all():
+    if not np.isfinite(matrix.ravel().view(float)).all():
         bad = np.asarray(~np.isfinite(matrix).all(axis=(1, 2)))
         raise InputError(f"the S-parameters are not finite at {describe_points(f, bad)}")
     return matrix
 
 
-def _checked_references(z0: ArrayLike, shape: tuple[int, ...]) -> Array:
+@lru_cache(maxsize=16)
+def _one_reference(z0: float, shape: tuple[int, ...]) -> Array:
+    """Checking costs a tenth of a whole correction, and the answer is nearly always the same."""
+    return _references(z0, shape)
+
+
+def _references(z0: ArrayLike, shape: tuple[int, ...]) -> Array:
     references = frozen(z0, np.complex128)
+    if references.shape == shape and (references == references[0]).all():
+        references = frozen(references[0].copy())
     # A purely reactive reference is allowed: a waveguide mode below cut-off has one.
     if not (np.isfinite(references) & (references != 0) & (references.real >= 0)).all():
         raise InputError("a reference impedance must be finite, not zero and not negative")

@@ -1,1 +1,70 @@
-"""Calibrated microwave bench measurement."""
+"""Calibrated microwave bench measurement. All that scripts need is imported from here."""
+
+from zweitor import _shadowing  # noqa: F401
+
+# isort: split
+
+from calibration.correction import Calibration
+from calibration.kit import Kit, KitStandard, built_in_kits, load_kit
+from calibration.offset_model import OffsetModel
+from calibration.recipe import Recipe
+from calibration.recipe_file import load_recipe
+from calibration.standard import Standard
+from calibration.storage import load_calibration, save_calibration
+from measure import provenance as _provenance
+from measure.errors import InputError, InstrumentError, ZweitorError, ZweitorWarning
+from measure.formats import read, write
+from measure.network import Network
+from measure.noise import NoiseParameters
+from measure.scikit_rf import from_skrf, to_skrf
+from procedures.operators import Operator
+from procedures.record import Run
+from procedures.runner import check_plan, run_plan
+from procedures.steps import Step
+from procedures.storage import load_run
+from zweitor._console import ConsoleOperator
+from zweitor._demo import copy_example, examples
+from zweitor._describe import describe
+from zweitor._export import export
+from zweitor._plots import plot, save_plot
+from zweitor._report import report
+
+__all__ = [
+    "Calibration",
+    "ConsoleOperator",
+    "InputError",
+    "InstrumentError",
+    "Kit",
+    "KitStandard",
+    "Network",
+    "NoiseParameters",
+    "OffsetModel",
+    "Operator",
+    "Recipe",
+    "Run",
+    "Standard",
+    "Step",
+    "ZweitorError",
+    "ZweitorWarning",
+    "built_in_kits",
+    "check_plan",
+    "copy_example",
+    "describe",
+    "examples",
+    "export",
+    "from_skrf",
+    "load_calibration",
+    "load_kit",
+    "load_recipe",
+    "load_run",
+    "plot",
+    "read",
+    "report",
+    "run_plan",
+    "save_calibration",
+    "save_plot",
+    "to_skrf",
+    "write",
+]
+
+__version__ = _provenance.version()

@@ -24,7 +24,7 @@ physics:
   repeatability: true
   # What each device of the plan really is: a Touchstone file, relative to this one.
   devices:
-    dut: true-device.s2p
+    dut: ../devices/filter-with-isolator.s2p
   # To see a wrong connection caught, let the simulated hand err once:
   # mistakes:
   #   - {asked: open, port: 1, connects: short}

@@ -1,0 +1,127 @@
+"""The error models and their inverses.
+
+Everything here is element-wise over frequency and uses only + - * /, so that the same lines serve
+plain arrays, derivatives and batches.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from measure.arrays import Array, sealed
+
+Value: TypeAlias = Any
+"""A quantity over frequency: an array, a constant, or anything else that does arithmetic."""
+
+DIRECTIONS = {1: "forward", 2: "reverse"}
+
+
+class TwoPort(NamedTuple):
+    """The four S-parameters, each over frequency."""
+
+    s11: Value
+    s12: Value
+    s21: Value
+    s22: Value
+
+    @classmethod
+    def of(cls, s: Array) -> "TwoPort":
+        return cls(s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1])
+
+    def matrix(self) -> Array:
+        s = np.empty((np.broadcast(*self).size, 2, 2), complex)
+        s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1] = self
+        return sealed(s)
+
+    def seen_from(self, port: int) -> "TwoPort":
+        """With `port` as port 1, so that forward formulas serve the reverse direction too."""
+        return self if port == 1 else TwoPort(self.s22, self.s21, self.s12, self.s11)
+
+
+class PortTerms(NamedTuple):
+    """A reflectometer's errors: it reads `directivity + tracking r / (1 - source_match r)`."""
+
+    directivity: Value
+    source_match: Value
+    reflection_tracking: Value
+
+    def correct(self, measured: Value) -> Value:
+        offset = measured - self.directivity
+        return offset / (self.reflection_tracking + self.source_match * offset)
+
+
+class PathTerms(NamedTuple):
+    """The six errors with one port driving. The defaults are those of a perfect test set."""
+
+    directivity: Value = 0
+    source_match: Value = 0
+    reflection_tracking: Value = 1
+    load_match: Value = 0
+    transmission_tracking: Value = 1
+    isolation: Value = 0
+
+    @classmethod
+    def of(cls, terms: Mapping[str, Value], port: int) -> "PathTerms":
+        names = {field: f"{DIRECTIONS[port]}_{field}" for field in cls._fields}
+        return cls(**{field: terms[name] for field, name in names.items() if name in terms})
+
+    @property
+    def port(self) -> PortTerms:
+        return PortTerms(*self[:3])
+
+
+def named(terms: PortTerms | PathTerms | Mapping[str, Value], port: int) -> dict[str, Value]:
+    """The terms under the names they are stored by, such as `forward_directivity`."""
+    fields = terms._asdict() if isinstance(terms, tuple) else terms
+    return {f"{DIRECTIONS[port]}_{field}": value for field, value in fields.items()}
+
+
+class TwelveTerms:
+    """The correction of a two-port, with what does not depend on the device computed once."""
+
+    def __init__(self, forward: PathTerms, reverse: PathTerms) -> None:
+        self._paths = [
+            (path, 1 / path.reflection_tracking, 1 / path.transmission_tracking)
+            for path in (forward, reverse)
+        ]
+
+    def correct(self, measured: TwoPort) -> TwoPort:
+        """S = B A^-1, from the waves at the device with each port driving."""
+        a11, a21, b11, b21 = self._waves(0, measured.s11, measured.s21)
+        a22, a12, b22, b12 = self._waves(1, measured.s22, measured.s12)
+        scale = 1 / (a11 * a22 - a12 * a21)
+        return TwoPort(
+            s11=(b11 * a22 - b12 * a21) * scale,
+            s12=(b12 * a11 - b11 * a12) * scale,
+            s21=(b21 * a22 - b22 * a21) * scale,
+            s22=(b22 * a11 - b21 * a12) * scale,
+        )
+
+    def _waves(self, index: int, reflected: Value, passed: Value) -> tuple[Value, ...]:
+        """Into the device at the near and the far port, then out of it likewise."""
+        path, per_reflection, per_transmission = self._paths[index]
+        near = (reflected - path.directivity) * per_reflection
+        far = (passed - path.isolation) * per_transmission
+        return 1 + path.source_match * near, path.load_match * far, near, far
+
+
+def correct_forward(measured: TwoPort, forward: PathTerms) -> TwoPort:
+    """Enhanced response: S11 and S21 as if the load match were perfect. S12 and S22 are zero."""
+    s11 = forward.port.correct(measured.s11)
+    passed = (measured.s21 - forward.isolation) / forward.transmission_tracking
+    return TwoPort(s11, 0, passed * (1 - forward.source_match * s11), 0)
+
+
+def tracking_ratio(forward: PathTerms, reverse: PathTerms) -> Value:
+    """One, if the twelve terms come from two error boxes and a switch (Marks, ARFTG 1997).
+
+    Twelve terms are one more than that hardware has, which gives SOLT its one residual.
+    """
+    port_1 = forward.reflection_tracking + forward.directivity * (
+        reverse.load_match - forward.source_match
+    )
+    port_2 = reverse.reflection_tracking + reverse.directivity * (
+        forward.load_match - reverse.source_match
+    )
+    return forward.transmission_tracking * reverse.transmission_tracking / (port_1 * port_2)

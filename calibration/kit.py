@@ -1,0 +1,124 @@
+"""Calibration kits: the built-in ones, and those in users' files."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from calibration.offset_model import OffsetModel
+from calibration.standard import Definition, Role, WrittenDefinition, label, resolve_definition
+from measure.arrays import RealArray
+from measure.documents import AnyCase, Document, Hertz, Ohms, Section, suggest
+from measure.errors import InputError
+from measure.grid import describe_band
+from measure.units import format_quantity
+
+__all__ = ["Kit", "KitStandard", "built_in_kits", "load_kit"]
+
+_BUILT_IN = Path(__file__).parent / "kits"
+
+
+@dataclass(frozen=True, eq=False)
+class KitStandard:
+    """One standard of a kit. With a `port`, it fits only there, as in a kit with both sexes."""
+
+    role: Role
+    definition: Definition
+    name: str
+    port: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Kit:
+    """Defined standards. Without `z0`, their defaults follow the reference impedance."""
+
+    name: str
+    standards: tuple[KitStandard, ...]
+    z0: float | None = None
+    min_frequency: float = 0.0
+    max_frequency: float = math.inf
+
+    def fitting(self, port: int | None) -> list[KitStandard]:
+        """The standards that can be connected to `port`."""
+        return [standard for standard in self.standards if standard.port in (None, port)]
+
+    def find(self, role: Role, port: int | None = None, name: str = "") -> KitStandard:
+        """The one standard meant. A kit that defines no thru has a flush one."""
+        found = [standard for standard in self.fitting(port) if standard.role == role]
+        named = [standard for standard in found if standard.name == (name or role)]
+        if named:
+            return named[0]
+        if len(found) == 1 and name in ("", role):
+            return found[0]
+        if not found and role == "thru":
+            return KitStandard("thru", OffsetModel(), "thru")
+        if not found:
+            raise InputError(f"the kit {self.name!r} has no {label(role, port)}")
+        names = ", ".join(repr(standard.name) for standard in found)
+        raise InputError(f"say with 'name' which {role} of the kit {self.name!r} is meant: {names}")
+
+    def check_band(self, f: RealArray) -> None:
+        """Refuse frequencies at which the definitions do not hold."""
+        for outside, word, limit in (
+            (f[0] < self.min_frequency * (1 - 1e-9), "from", self.min_frequency),
+            (f[-1] > self.max_frequency * (1 + 1e-9), "up to", self.max_frequency),
+        ):
+            if outside:
+                raise InputError(
+                    f"the kit {self.name!r} is defined {word} {format_quantity(limit, 'Hz')}, "
+                    f"but the sweep covers {describe_band(f)}"
+                )
+
+
+class _Entry(Section):
+    role: Annotated[Literal["short", "open", "load", "known", "thru"], AnyCase]
+    name: str = ""
+    port: Annotated[int, Field(ge=1, le=2)] | None = None
+    definition: WrittenDefinition = Field(default_factory=OffsetModel)
+
+
+class _KitFile(Section):
+    name: str = ""
+    z0: Annotated[Ohms, Field(gt=0)] | None = None
+    min_frequency: Hertz = 0.0
+    max_frequency: Hertz = math.inf
+    standards: Annotated[list[_Entry], Field(min_length=1)]
+
+
+def built_in_kits() -> list[str]:
+    """The names that `load_kit` knows."""
+    return sorted(path.stem for path in _BUILT_IN.glob("*.yaml"))
+
+
+def load_kit(name: str | Path, named_in: Document | None = None) -> Kit:
+    """A built-in kit, or a kit file, whose path is relative to the document that names it."""
+    key = str(name).lower().replace("-", "_")
+    path = named_in.locate(str(name)) if named_in else Path(name)
+    if key in built_in_kits():
+        path = _BUILT_IN / f"{key}.yaml"
+    elif not path.suffix and not path.exists():
+        raise InputError(f"there is no kit {str(name)!r}; {suggest(key, built_in_kits())}")
+    document = Document.read(path)
+    written = document.validate(_KitFile)
+    standards: list[KitStandard] = []
+    for index, entry in enumerate(written.standards):
+        with document.blame("standards", index, "definition"):
+            definition = resolve_definition(entry.definition, entry.role, document)
+        standard = KitStandard(entry.role, definition, entry.name or entry.role, entry.port)
+        if any(_clash(standard, other) for other in standards):
+            cause = f"there is already a {standard.name!r}; give each a 'name' or a 'port'"
+            raise document.error(cause, "standards", index)
+        standards.append(standard)
+    return Kit(
+        written.name or path.stem,
+        tuple(standards),
+        written.z0,
+        written.min_frequency,
+        written.max_frequency,
+    )
+
+
+def _clash(one: KitStandard, other: KitStandard) -> bool:
+    return one.name == other.name and {one.port, other.port} != {1, 2}

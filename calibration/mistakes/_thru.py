@@ -1,0 +1,76 @@
+"""Mistakes that the thru reveals: in itself, or in the standards that it ties together."""
+
+import numpy as np
+
+from calibration._observations import Observations
+from calibration.mistakes._evidence import POOR_MATCH, Evidence, Mistake, as_bare, blame, share
+from calibration.mistakes._swap import open_and_short, sign_of_swap
+from measure.arrays import Array
+
+_THRU_MISFIT = 0.05
+
+
+def check_thru(evidence: Evidence) -> Mistake | None:
+    thru = evidence.all.find("thru")
+    if thru is None:
+        return None
+    for port in evidence.ports or [1]:
+        if not share(evidence.size(thru.measured.seen_from(port).s21)):
+            hint = "; use the one-path method if the analyser measures one way" * (port == 2)
+            return blame([thru], f"{thru} passes nothing from port {port}{hint}", certain=True)
+    for path in map(evidence.all.path_terms, evidence.ports):
+        reflects = share(evidence.size(path.load_match) < POOR_MATCH) < 0.5
+        passed = evidence.size(path.transmission_tracking) / evidence.size(path.reflection_tracking)
+        if share(passed < 0.01) > 0.5:
+            return _leaking_standard(evidence, 0.3 * path.reflection_tracking) or blame(
+                [thru],
+                f"{thru} does not seem to be connected: it loses {_decibels(passed):.0f} dB",
+                certain=reflects or _decibels(passed) > 60,
+            )
+        if reflects:
+            return blame([thru], f"{thru} reflects nearly all: it may be loose", certain=False)
+    return _leaking_standard(evidence, thru.passed)
+
+
+def _decibels(passed: Array) -> float:
+    return float(-20 * np.log10(np.median(passed)))
+
+
+def _leaking_standard(evidence: Evidence, reference: Array) -> Mistake | None:
+    """A standard that should pass nothing, yet passes about as much as `reference`."""
+    thru, limit = evidence.all.find("thru"), 0.3 * evidence.size(reference)
+    assert thru is not None
+    for item in evidence.all.items:
+        measured = item is not thru and item.passed is not None
+        if measured and share(evidence.size(item.passed) > limit) > 0.5:
+            return blame(
+                [item, thru], f"{item} passes a signal, as only {thru} should", certain=True
+            )
+    return None
+
+
+def check_agreement(evidence: Evidence) -> Mistake | None:
+    """Whether both ports and the thru fit one test set."""
+    thru = evidence.all.find("thru")
+    if thru is None or len(evidence.ports) < 2:
+        return None
+    size = evidence.size(evidence.all.tracking_ratio - 1)
+    if share(size > _THRU_MISFIT) <= 0.25:
+        return None
+    sample = evidence.sample
+    if share(np.abs(sample.tracking_ratio + 1) < 0.7) > 0.75:
+        ports = [port for port in (1, 2) if sign_of_swap(evidence.all, port, both_ports=True)]
+        ports = ports if len(ports) == 1 else [1, 2]
+        if pairs := [item for port in ports for item in open_and_short(sample, port)]:
+            where = f"port {ports[0]}" if len(ports) == 1 else "one of the ports"
+            return blame(pairs, f"the open and the short are swapped at {where}", certain=True)
+    symptom = f"the thru disagrees with the other standards by {np.quantile(size, 0.75):.2g}"
+    opens = [item for item in sample.items if item.role == "open"]
+    for bare in (opens[:1], opens[1:], opens):
+        trial = Observations(sample.f, as_bare(sample.items, bare))
+        if np.abs(trial.tracking_ratio - 1).mean() < 0.4 * size.mean():
+            # A bare port shifts the ratio alike on either side, so both opens are suspect.
+            cause = f"nothing seems to be connected in place of {' or '.join(map(str, opens))}"
+            return blame(opens, f"{cause} ({symptom})", certain=False)
+    cause = f"{thru} may be loose, or a standard is not what its definition says"
+    return blame([thru], f"{cause} ({symptom})", certain=False)

@@ -1,0 +1,37 @@
+"""Two sweeps never agree to the last digit, unless they are one and the same."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from calibration._observations import Observation
+from calibration.mistakes._evidence import Mistake, blame
+
+
+def repeated_traces(items: Sequence[Observation]) -> Iterator[Mistake]:
+    reflections = [item for item in items if item.port]
+    if len({complex(item.measured[-1]) for item in reflections}) == len(reflections):
+        return
+    for earlier, later in combinations(reflections, 2):
+        if not np.array_equal(earlier.measured, later.measured):
+            continue
+        if earlier.port == later.port:
+            wrong = not np.array_equal(earlier.actual, later.actual)
+        else:
+            wrong = earlier.role == later.role and not _may_be_computed(reflections, later)
+        if wrong:
+            message = (
+                f"{later} repeats {earlier} to the last digit: "
+                "a stale trace, or one standard or file used twice"
+            )
+            yield blame([earlier, later], message, certain=True)
+
+
+def _may_be_computed(items: Sequence[Observation], repeated: Observation) -> bool:
+    """Computed ports may read alike: for every standard, or for the load alone."""
+    return repeated.role == "load" or all(
+        np.array_equal(one.measured, other.measured)
+        for one, other in combinations(items, 2)
+        if one.port != other.port and np.array_equal(one.actual, other.actual)
+    )

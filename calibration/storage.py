@@ -1,0 +1,132 @@
+"""Calibrations and kits in HDF5."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from calibration.correction import Calibration, Origin
+from calibration.kit import Kit, KitStandard
+from calibration.offset_model import OffsetModel
+from calibration.recipe import Recipe
+from calibration.standard import Definition, Standard
+from measure import hdf5
+from measure.errors import InputError
+from measure.flags import Flags
+from measure.hdf5 import Group
+
+__all__ = ["load_calibration", "read_calibration", "save_calibration", "write_calibration"]
+
+
+def save_calibration(calibration: Calibration, path: str | Path) -> None:
+    """Write a calibration, with its raw standards and its kit, to a file of its own."""
+    with hdf5.creating(Path(path), "calibration") as file:
+        write_calibration(file.create_group("calibration"), calibration)
+
+
+def load_calibration(path: str | Path) -> Calibration:
+    """The calibration in a calibration file or in a run."""
+    with hdf5.opening(Path(path)) as file:
+        if "calibration" not in file:
+            raise InputError(f"this {file.attrs['kind']} file holds no calibration")
+        return read_calibration(file["calibration"])
+
+
+def write_calibration(group: Group, calibration: Calibration) -> None:
+    """Fill `group` with a calibration."""
+    recipe = calibration.recipe
+    group.attrs.update(
+        asdict(calibration.origin),
+        method=recipe.method,
+        model=calibration.model,
+        z0_ohm=calibration.z0,
+    )
+    frequency = hdf5.write_frequency(group, calibration.f)
+    hdf5.write_arrays(group, "error_terms", calibration.terms, frequency)
+    hdf5.write_arrays(group, "residuals", calibration.residuals, frequency)
+    hdf5.write_arrays(group, "flags", calibration.flags, frequency)
+    hdf5.write_array(group, "conditioning", calibration.conditioning, "1", frequency)
+    hdf5.write_texts(group, "warnings", calibration.warnings)
+    standards = group.create_group("standards", track_order=True)
+    for index, standard in enumerate(recipe.standards, start=1):
+        entry = _write_standard(standards, index, standard)
+        hdf5.write_network(entry.create_group("measured"), standard.measured)
+    if recipe.kit is not None:
+        _write_kit(group.create_group("kit"), recipe.kit)
+
+
+def read_calibration(group: Group) -> Calibration:
+    """The calibration that `group` holds. Its terms are the stored ones, not solved anew."""
+    attrs = group.attrs
+    standards = [
+        Standard(
+            entry.attrs["role"],
+            hdf5.read_network(entry["measured"]),
+            int(entry.attrs["port"]) or None,
+            _read_definition(entry) if "definition" in entry else None,
+            entry.attrs["name"],
+        )
+        for entry in group["standards"].values()
+    ]
+    kit = _read_kit(group["kit"]) if "kit" in group else None
+    f, z0 = hdf5.read_array(group, "frequency"), float(attrs["z0_ohm"])
+    return Calibration(
+        Recipe(attrs["method"], standards, kit, z0),
+        attrs["model"],
+        f,
+        z0,
+        hdf5.read_arrays(group, "error_terms"),
+        hdf5.read_array(group, "conditioning"),
+        hdf5.read_arrays(group, "residuals"),
+        hdf5.read_texts(group, "warnings"),
+        Flags(hdf5.read_arrays(group, "flags"), f.size),
+        Origin(attrs["instruments"], attrs["time"], bool(attrs["simulated"])),
+    )
+
+
+def _write_kit(group: Group, kit: Kit) -> None:
+    group.attrs.update(
+        name=kit.name,
+        z0_ohm=kit.z0 or 0.0,
+        min_frequency_hz=kit.min_frequency,
+        max_frequency_hz=kit.max_frequency,
+    )
+    standards = group.create_group("standards", track_order=True)
+    for index, standard in enumerate(kit.standards, start=1):
+        _write_standard(standards, index, standard)
+
+
+def _read_kit(group: Group) -> Kit:
+    standards = tuple(
+        KitStandard(
+            entry.attrs["role"],
+            _read_definition(entry),
+            entry.attrs["name"],
+            int(entry.attrs["port"]) or None,
+        )
+        for entry in group["standards"].values()
+    )
+    return Kit(
+        group.attrs["name"],
+        standards,
+        float(group.attrs["z0_ohm"]) or None,
+        float(group.attrs["min_frequency_hz"]),
+        float(group.attrs["max_frequency_hz"]),
+    )
+
+
+def _write_standard(parent: Group, index: int, standard: Standard | KitStandard) -> Group:
+    entry = parent.create_group(f"{index}_{standard.role}")
+    entry.attrs.update(role=standard.role, name=standard.name, port=standard.port or 0)
+    if isinstance(standard.definition, OffsetModel):
+        coefficients = standard.definition.model_dump(exclude_defaults=True)
+        entry.create_group("definition").attrs.update(coefficients)
+    elif standard.definition is not None:
+        hdf5.write_network(entry.create_group("definition"), standard.definition)
+    return entry
+
+
+def _read_definition(entry: Group) -> Definition:
+    group = entry["definition"]
+    if "s" in group:
+        return hdf5.read_network(group)
+    plain = {key: x if isinstance(x, str) else x.tolist() for key, x in group.attrs.items()}
+    return OffsetModel.model_validate(plain)

@@ -1,0 +1,115 @@
+"""One pyvisa connection: text and binary replies, and getting back in step after a time-out."""
+
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from measure.errors import InstrumentError
+
+__all__ = ["Link"]
+
+
+class Link:
+    """A message-based resource whose every failure is an `InstrumentError` that names it.
+
+    Attributes:
+        in_step: False once an exchange was cut short, when a late reply may still be on its way.
+    """
+
+    def __init__(self, manager: Any, name: str, address: str, timeout: float) -> None:
+        self.name, self.address, self.timeout = name, address, timeout
+        self.in_step = True
+        try:
+            self._resource = manager.open_resource(address, open_timeout=round(timeout * 1000))
+        except Exception as error:  # pyvisa-py raises plain Exception for an unreachable host.
+            raise self.fault(f"cannot be opened: {error}") from None
+        self._resource.encoding = "latin-1"
+        self._resource.chunk_size = 2**20
+        self.terminate_with("\n", "\n")
+        _send_without_delay(self._resource)
+
+    def terminate_with(self, write: str, read: str) -> None:
+        """Set the characters that end a message in each direction."""
+        self._resource.write_termination, self._resource.read_termination = write, read
+
+    def fault(self, cause: str) -> InstrumentError:
+        """An error about this instrument."""
+        return InstrumentError(f"{self.name} at {self.address} {cause}")
+
+    def write(self, message: str) -> None:
+        """Send one message."""
+        with self._exchange(message, None):
+            self._resource.write(message)
+
+    def read(self, asked: str, timeout: float | None = None) -> str:
+        """The next reply line. `asked` is for the message if there is none."""
+        with self._exchange(asked, timeout):
+            return str(self._resource.read_raw().decode("latin-1")).strip()
+
+    def query(self, message: str, timeout: float | None = None) -> str:
+        """Send a message and read its one-line reply."""
+        with self._exchange(message, timeout):
+            self._resource.write(message)
+            return self.read(message, timeout)
+
+    def query_block(self, message: str, size: int) -> bytes:
+        """The payload of a definite-length block, which must have exactly `size` bytes."""
+        with self._exchange(message, self.timeout + size / _SLOWEST_BYTES_PER_SECOND):
+            self._resource.write(message)
+            # The payload may hold the termination character, so it is read by count.
+            termination, self._resource.read_termination = self._resource.read_termination, None
+            try:
+                return self._read_block(message, size)
+            finally:
+                self._resource.read_termination = termination
+
+    def clear(self) -> None:
+        """Discard what is queued in either direction, where the transport can."""
+        with suppress(InstrumentError, NotImplementedError), self._exchange("a device clear", None):
+            self._resource.clear()
+
+    def close(self) -> None:
+        """Release the connection."""
+        with suppress(InstrumentError), self._exchange("closing", None):
+            self._resource.close()
+
+    def _read_block(self, message: str, size: int) -> bytes:
+        start = self._resource.read_bytes(2)
+        if start[:1] != b"#" or start[1:] not in b"123456789":
+            raise self.fault(f"answered {message!r} with {start!r}, not with a binary block")
+        count = self._resource.read_bytes(int(start[1:]))
+        if not count.isdigit() or int(count) != size:
+            sent = count.decode("latin-1")
+            raise self.fault(f"answered {message!r} with {sent} bytes where {size} were due")
+        data = bytes(self._resource.read_bytes(size + 1))
+        if data[-1:] != b"\n":
+            raise self.fault(f"answered {message!r} with a block that is longer than it says")
+        return data[:-1]
+
+    @contextmanager
+    def _exchange(self, message: str, timeout: float | None) -> Iterator[None]:
+        import pyvisa
+
+        seconds = timeout or self.timeout
+        was_in_step, self.in_step = self.in_step, False
+        try:
+            self._resource.timeout = seconds * 1000
+            yield
+        except (pyvisa.Error, OSError) as error:
+            if getattr(error, "error_code", None) == pyvisa.constants.StatusCode.error_timeout:
+                raise self.fault(f"did not answer {message!r} within {seconds:.3g} s") from None
+            raise self.fault(f"could not be reached for {message!r}: {error}") from None
+        self.in_step = was_in_step
+
+
+_SLOWEST_BYTES_PER_SECOND = 50_000
+
+
+def _send_without_delay(resource: Any) -> None:
+    """Without TCP_NODELAY, which pyvisa-py cannot set, a query after a write waits 44 ms."""
+    session = getattr(resource.visalib, "sessions", {}).get(resource.session)
+    transport = getattr(session, "interface", None)
+    if isinstance(transport, socket.socket):
+        with suppress(OSError):
+            transport.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -1,0 +1,55 @@
+"""Compute the devices that the shipped examples measure, from lumped elements.
+
+Usage: python examples/make_devices.py FOLDER
+"""
+
+import sys
+from functools import reduce
+from pathlib import Path
+
+import numpy as np
+
+import zweitor
+
+f = np.concatenate([np.arange(5, 3000, 7.5), np.arange(3000, 26_501, 100)]) * 1e6
+jw = 2j * np.pi * f
+one, zero = np.ones_like(jw), np.zeros_like(jw)
+centre = 2 * np.pi * 1.15e9
+
+
+def chain(a, b, c, d):
+    return np.moveaxis(np.array([[a, b], [c, d]]), -1, 0)
+
+
+def resonator(g):
+    """A lossy resonator for the prototype value g: 55 % bandwidth, unloaded Q of 40."""
+    return g / 0.55 * (jw / centre + centre / jw + 1 / 40)
+
+
+def series(z):
+    return chain(one, z, zero, one)
+
+
+def shunt(y):
+    return chain(one, zero, y, one)
+
+
+def scattering(*sections):
+    (a, b), (c, d) = np.moveaxis(reduce(np.matmul, sections), 0, -1)
+    return chain(a + b - c - d, 2 * one, 2 * one, b + d - a - c) / (a + b + c + d)[:, None, None]
+
+
+band_pass = scattering(shunt(resonator(1.03)), series(resonator(1.15)), shunt(resonator(1.03)))
+# A matched isolator behind port 2: 0.4 dB forwards, 14 dB backwards, 120 ps long.
+forwards, backwards = 0.955 * np.exp(-jw * 120e-12), 0.2 * np.exp(-jw * 120e-12)
+isolated = band_pass * chain(one, backwards, forwards, forwards * backwards)
+antenna = 0.8 + 4 * (jw / centre + centre / jw)
+
+devices = {
+    "filter.s2p": (band_pass, "band-pass filter"),
+    "filter-with-isolator.s2p": (isolated, "band-pass filter with an isolator behind it"),
+    "antenna.s1p": ((antenna - 1) / (antenna + 1) * np.exp(-jw * 200e-12), "resonant antenna"),
+}
+for name, (s, what) in devices.items():
+    network = zweitor.Network(f, s.round(7), 50, comments=[f"Computed, not measured: a {what}."])
+    zweitor.write(network, Path(sys.argv[1]) / name)

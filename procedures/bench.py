@@ -1,0 +1,122 @@
+"""The bench file: which instruments there are, where, and through which VISA back end."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from drivers.catalogue import DRIVERS
+from drivers.instrument import Instrument, InstrumentEntry, Limits
+from drivers.link import Link
+from drivers.sim import SimulatedBench
+from measure.documents import Document, Section, suggest
+from measure.errors import InstrumentError, warn
+
+__all__ = ["Bench", "load_bench"]
+
+_BACKENDS = {"pyvisa-py": "@py", "@py": "@py", "vendor": "@ivi", "@ivi": "@ivi"}
+
+
+class _BenchFile(Section):
+    instruments: Annotated[dict[str, InstrumentEntry], Field(min_length=1)]
+    backend: str = "pyvisa-py"
+    simulation: str | None = None
+
+
+@dataclass(frozen=True)
+class Bench:
+    """A checked bench file. Nothing is opened until `connect`."""
+
+    document: Document
+    instruments: dict[str, InstrumentEntry]
+    backend: str
+    simulation: Path | None
+
+    def driver(self, name: str) -> type[Instrument]:
+        """The driver of the instrument called `name`."""
+        return DRIVERS[self.instruments[name].driver]
+
+    def limits(self) -> list[Limits]:
+        """What is known of each part's range before any is opened."""
+        return [self.driver(name).limits_of(entry) for name, entry in self.instruments.items()]
+
+    def only(self, kind: type[Instrument], what: str) -> str:
+        """The name of the bench's one instrument of a kind."""
+        names = [name for name in self.instruments if issubclass(self.driver(name), kind)]
+        if len(names) != 1:
+            raise self.document.error(f"one {what} is needed, not {len(names)}", "instruments")
+        return names[0]
+
+    @contextmanager
+    def connect(self, simulated: SimulatedBench | None = None) -> Iterator[dict[str, Instrument]]:
+        """Open every instrument. However the block ends, each is made safe and closed."""
+        manager = simulated.resource_manager() if simulated else self._resource_manager()
+        with ExitStack() as stack:
+            instruments = {}
+            for name, entry in self.instruments.items():
+                link = self._open(manager, name, entry)
+                stack.callback(link.close)
+                instruments[name] = self.driver(name)(link, entry)
+                stack.callback(_make_safe, instruments[name])
+            yield instruments
+
+    def _open(self, manager: Any, name: str, entry: InstrumentEntry) -> Link:
+        try:
+            return Link(manager, name, entry.address, entry.timeout)
+        except InstrumentError:
+            if self.simulation is None:
+                raise
+            cause = f"is not in {self.simulation.name}; remove 'simulation' to use real hardware"
+            raise self.document.error(cause, "instruments", name, "address") from None
+
+    def _resource_manager(self) -> Any:
+        import pyvisa
+
+        try:
+            return pyvisa.ResourceManager(self.backend)
+        except (OSError, ValueError, pyvisa.Error) as error:
+            raise self.document.error(f"VISA cannot be loaded: {error}", "backend") from None
+
+
+def _make_safe(instrument: Instrument) -> None:
+    try:
+        try:
+            instrument.make_safe()
+        except KeyboardInterrupt:  # An impatient second Ctrl-C must not leave RF on.
+            instrument.make_safe()
+            raise
+    except InstrumentError as error:
+        warn(f"RF may still be on: {error}")
+
+
+def load_bench(path: Path) -> Bench:
+    """Read and check a bench file."""
+    from pyvisa import rname
+
+    document = Document.read(path)
+    written = document.validate(_BenchFile)
+    for name, entry in written.instruments.items():
+        if entry.driver not in DRIVERS:
+            cause = f"unknown driver {entry.driver!r}; {suggest(entry.driver, DRIVERS)}"
+            raise document.error(cause, "instruments", name, "driver")
+        try:
+            if "::" in entry.address:  # Anything else may be an alias in a vendor's VISA.
+                rname.parse_resource_name(entry.address)
+            elif _BACKENDS.get(written.backend.lower()) == "@py":
+                raise ValueError
+        except ValueError:
+            cause = "is not a VISA address, such as TCPIP0::<host>::5025::SOCKET"
+            raise document.error(cause, "instruments", name, "address") from None
+    simulation = document.locate(written.simulation) if written.simulation else None
+    return Bench(document, written.instruments, _backend(written.backend, document), simulation)
+
+
+def _backend(written: str, document: Document) -> str:
+    if written.lower() in _BACKENDS:
+        return _BACKENDS[written.lower()]
+    if (library := document.locate(written)).is_file():
+        return f"{library}@ivi"
+    raise document.error("should be pyvisa-py, vendor, or the path of a VISA library", "backend")

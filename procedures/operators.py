@@ -1,0 +1,36 @@
+"""Who makes the connections. This is the one thing that differs on a simulated bench."""
+
+from typing import Protocol
+
+from calibration.offset_model import OffsetModel
+from drivers.sim import OffsetStandard, Placement, SimulatedBench
+from procedures.steps import Attachment, Step
+
+__all__ = ["Operator", "SimulatedHand"]
+
+
+class Operator(Protocol):
+    """A person at a prompt, or anything else that can connect parts."""
+
+    def connect(self, step: Step) -> None:
+        """Return once the step's parts are connected."""
+
+
+class SimulatedHand:
+    """Puts parts on the simulated bench."""
+
+    def __init__(self, bench: SimulatedBench) -> None:
+        self._bench = bench
+
+    def connect(self, step: Step) -> None:
+        """Connect the step's parts, and leave the other ports bare."""
+        self._bench.connect([_placement(attachment) for attachment in step.attachments])
+
+
+def _placement(attachment: Attachment) -> Placement:
+    standard = attachment.standard
+    if not isinstance(standard, OffsetModel):
+        return Placement(attachment.name, attachment.ports, standard)
+    # Only the coefficients go over: the simulator builds the part with its own physics.
+    coefficients = standard.model_dump(exclude={"length"})
+    return Placement(attachment.name, attachment.ports, OffsetStandard(**coefficients))

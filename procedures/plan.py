@@ -1,0 +1,133 @@
+"""The plan: what to measure, on which bench, and how to calibrate."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from calibration.correction import Calibration
+from calibration.kit import Kit, load_kit
+from calibration.storage import load_calibration
+from drivers.sweep import Sweep
+from measure.documents import AnyCase, Document, KeyedError, Level, Ohms, Section
+from measure.errors import InputError
+from measure.grid import regrid
+from procedures.bench import Bench, load_bench
+
+__all__ = ["Device", "Plan", "PlanFile", "read_plan"]
+
+_MAX_NAME_LENGTH = 200
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or len(name) > _MAX_NAME_LENGTH or not name.isprintable():
+        raise InputError(f"a name must be one line of 1 to {_MAX_NAME_LENGTH} characters")
+    return name
+
+
+def _named(entry: Any) -> Any:
+    return {"name": entry} if isinstance(entry, str) else entry
+
+
+class Device(Section):
+    """A device to measure. `ports` defaults to what the method calibrates."""
+
+    name: Annotated[str, AfterValidator(_printable)]
+    ports: Annotated[int, Field(ge=1, le=2)] | None = None
+    port: Annotated[int, Field(ge=1, le=2)] | None = None
+    turn_round: bool | None = None
+
+    @model_validator(mode="after")
+    def _port_is_for_one_ports(self) -> Self:
+        if self.port and self.ports == 2:
+            raise KeyedError("only a one-port is put on one port", "port")
+        return self
+
+
+class PlanFile(Section):
+    """The keys of a plan; docs/plans.md explains each."""
+
+    bench: str
+    sweep: Sweep
+    procedure: Annotated[Literal["vna"], AnyCase] = "vna"
+    title: str = ""
+    max_power: Level | None = None
+    method: Annotated[str, AnyCase] | None = None
+    kit: str | None = None
+    standards: tuple[str, ...] = ()
+    isolation: bool = False
+    strict: bool = True
+    z0: Annotated[Ohms, Field(gt=0)] | None = None
+    calibration: str | None = None
+    devices: tuple[Annotated[Device, BeforeValidator(_named)], ...] = ()
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.max_power is not None and self.sweep.power > self.max_power:
+            cause = f"{self.sweep.power:g} dBm exceeds max_power, {self.max_power:g} dBm"
+            raise KeyedError(cause, "sweep", "power")
+        for key in ("method", "kit"):
+            if not (self.calibration or getattr(self, key)):
+                raise KeyedError("this key is missing, and no earlier calibration is named", key)
+        if self.calibration and not self.devices:
+            raise KeyedError("with an earlier calibration and no device, nothing is left to do")
+        seen = set()
+        for index, device in enumerate(self.devices):
+            if device.name in seen:
+                raise KeyedError(f"there is already a device {device.name!r}", "devices", index)
+            seen.add(device.name)
+        return self
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A plan with the files that it names. It has a kit or an earlier calibration."""
+
+    document: Document
+    written: PlanFile
+    bench: Bench
+    kit: Kit | None
+    calibration: Calibration | None
+
+    @property
+    def method(self) -> str:
+        """The calibration method."""
+        return self.calibration.method if self.calibration else str(self.written.method)
+
+    @property
+    def z0(self) -> float:
+        """The reference impedance of the results."""
+        if self.calibration:
+            return self.calibration.z0
+        assert self.kit is not None
+        return self.written.z0 or self.kit.z0 or 0.0
+
+
+def read_plan(path: Path) -> Plan:
+    """Read a plan, and check all of it that does not depend on its procedure."""
+    document = Document.read(path)
+    written = document.validate(PlanFile)
+    with document.blame("bench"):
+        bench = load_bench(document.locate(written.bench))
+    with document.blame("kit"):
+        kit = load_kit(written.kit, document) if written.kit else None
+    if written.calibration is None:
+        plan = Plan(document, written, bench, kit, None)
+        if not plan.z0:
+            raise document.error("this kit has no impedance of its own: add 'z0: 50 ohm'", "kit")
+        return plan
+    with document.blame("calibration"):
+        calibration = load_calibration(document.locate(written.calibration))
+        regrid(calibration.f, written.sweep.frequencies(), "the calibration")
+        if calibration.origin.simulated and not bench.simulation:
+            raise InputError("is a simulated calibration, but the bench is real")
+    earlier_kit = calibration.recipe.kit
+    for key, given, earlier in (
+        ("method", written.method, calibration.method),
+        ("kit", kit and kit.name, earlier_kit and earlier_kit.name),
+        ("z0", written.z0, calibration.z0),
+    ):
+        if given and given != earlier:
+            raise document.error(f"the earlier calibration has {earlier!r} instead", key)
+    return Plan(document, written, bench, None, calibration)

@@ -1,0 +1,88 @@
+"""The record of a run: what was planned, what was read, and what was computed from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from calibration.correction import Calibration
+from drivers.instrument import Settings
+from measure.network import Network
+from procedures.steps import Reading, latest
+
+__all__ = ["InstrumentRecord", "Run", "Setup"]
+
+
+@dataclass(frozen=True)
+class InstrumentRecord:
+    """An instrument as it answered, with its settings as read back."""
+
+    driver: str
+    address: str
+    identity: str
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that is known before the first step.
+
+    Attributes:
+        documents: The text of the `plan`, the `bench` and, if there is one, the `simulation`.
+        fingerprint: Of the plan's values, so that a changed plan is not resumed.
+    """
+
+    run_id: str
+    title: str
+    procedure: str
+    simulated: bool
+    started: str
+    software: str
+    steps_total: int
+    fingerprint: str
+    documents: Mapping[str, str]
+    instruments: Mapping[str, InstrumentRecord]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def units(self) -> str:
+        """Maker, model and serial number of each instrument: what a calibration is tied to."""
+        identities = (record.identity.split(",")[:3] for record in self.instruments.values())
+        return "; ".join(sorted(",".join(map(str.strip, fields)) for fields in identities))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """A finished or an interrupted run.
+
+    Attributes:
+        readings: In the order taken, with those that a repeat superseded.
+        raw, results: By device, the uncorrected and the corrected network.
+    """
+
+    setup: Setup
+    readings: tuple[Reading, ...]
+    complete: bool = False
+    calibration: Calibration | None = None
+    raw: Mapping[str, Network] = field(default_factory=dict)
+    results: Mapping[str, Network] = field(default_factory=dict)
+
+    @property
+    def steps_done(self) -> int:
+        """How many of the planned steps have a reading."""
+        return len(latest(self.readings))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason to doubt a result; those about one device start with its name."""
+        shared = [*self.setup.warnings, *(self.calibration.warnings if self.calibration else ())]
+        own = [
+            f"{name}: {warning}"
+            for name, result in self.results.items()
+            for warning in result.warnings
+            if warning not in shared
+        ]
+        return tuple(dict.fromkeys(shared + own))
+
+    def __repr__(self) -> str:
+        kind = "simulated run" if self.setup.simulated else "run"
+        steps = f"{self.steps_done} of {self.setup.steps_total} steps"
+        return f"<Run: {kind}, {steps}, results {list(self.results)}>"

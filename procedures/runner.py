@@ -1,0 +1,202 @@
+"""Carrying a plan out: steps to instruments, readings to the journal, results to HDF5."""
+
+import hashlib
+import uuid
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from calibration.kit import Kit
+from drivers.instrument import Instrument, Limits
+from drivers.sim import SimulatedBench
+from measure.errors import InputError, ZweitorError, warn
+from measure.provenance import now, software
+from measure.text import read_text
+from procedures import _journal
+from procedures.catalogue import PROCEDURES
+from procedures.operators import Operator, SimulatedHand
+from procedures.plan import Plan, read_plan
+from procedures.procedure import Procedure
+from procedures.record import InstrumentRecord, Run, Setup
+from procedures.steps import Reading, Step, latest
+from procedures.storage import load_run, save_run
+
+__all__ = ["Progress", "band_of", "check_plan", "refuse_overwriting", "run_plan"]
+
+Progress: TypeAlias = Callable[[int, int, Step], None]
+"""Called before each step with the number of steps done, their total, and the step."""
+
+
+def check_plan(plan: str | Path) -> tuple[Step, ...]:
+    """Check a plan as `run_plan` would, touching no instrument, and return its steps."""
+    procedure, _ = _load(Path(plan))
+    return tuple(procedure.planned)
+
+
+def run_plan(
+    plan: str | Path,
+    out: str | Path,
+    *,
+    resume: bool = False,
+    force: bool = False,
+    operator: Operator | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Run a plan on the bench that it names, and store everything in `out`.
+
+    However the run ends, RF is turned off and no finished step is lost.
+
+    Args:
+        resume: Carry on the interrupted run at `out`.
+        force: Overwrite an earlier run.
+        operator: Makes the connections on a real bench. A simulated one has its own hand.
+    """
+    out = Path(out)
+    procedure, simulated = _load(Path(plan))
+    earlier = _earlier_run(out, procedure.plan, resume, force)
+    if earlier and earlier.complete:
+        return earlier
+    operator = SimulatedHand(simulated) if simulated else operator
+    if operator is None:
+        raise InputError("a real bench needs an operator to make the connections")
+    readings = list(earlier.readings) if earlier else []
+    setup = None
+    try:
+        with procedure.plan.bench.connect(simulated) as instruments:
+            setup = _begin(procedure, instruments, earlier, out)
+            _take_steps(procedure, readings, _journal.journal_path(out), operator, progress)
+    except BaseException as stop:
+        if setup is not None:
+            _keep_unfinished(procedure, Run(setup, tuple(readings)), out, stop)
+        raise
+    run = procedure.compute(Run(setup, tuple(readings), complete=True))
+    save_run(run, out)
+    _journal.journal_path(out).unlink()
+    return run
+
+
+def band_of(plan: str | Path) -> tuple[float, float]:
+    """The lowest and highest frequency that a plan's bench and kit allow."""
+    read = read_plan(Path(plan))
+    ranges: list[Limits | Kit] = [*read.bench.limits(), *([read.kit] if read.kit else [])]
+    return max(x.min_frequency for x in ranges), min(x.max_frequency for x in ranges)
+
+
+def refuse_overwriting(out: Path) -> None:
+    """Raise if there is a run at `out`, finished or not."""
+    if _journal.journal_path(out).exists():
+        cause = (
+            "is an unfinished run; 'zweitor run' with --resume carries it on, --force starts anew"
+        )
+        raise InputError.at(out, None, cause)
+    if out.exists():
+        raise InputError.at(out, None, "exists; --force overwrites it")
+
+
+def _load(path: Path) -> tuple[Procedure, SimulatedBench | None]:
+    plan = read_plan(path)
+    procedure = PROCEDURES[plan.written.procedure](plan)
+    if plan.bench.simulation is None:
+        return procedure, None
+    with plan.bench.document.blame("simulation"):
+        simulated = SimulatedBench.load(plan.bench.simulation)
+    for index, device in enumerate(plan.written.devices):
+        with plan.document.blame("devices", index):
+            simulated.check_device(device.name, plan.written.sweep.frequencies())
+    return procedure, simulated
+
+
+def _earlier_run(out: Path, plan: Plan, resume: bool, force: bool) -> Run | None:
+    if resume and force:
+        raise InputError("a run is either resumed or overwritten, not both")
+    if out.is_dir():
+        raise InputError.at(out, None, "is a folder, not a file")
+    if not (resume or force):
+        refuse_overwriting(out)
+    if force or not (_journal.journal_path(out).exists() or out.exists()):
+        return None
+    earlier = load_run(out)
+    if earlier.setup.fingerprint != _fingerprint(plan):
+        raise InputError.at(out, None, "was begun with another plan, so it cannot be resumed")
+    return earlier
+
+
+def _fingerprint(plan: Plan) -> str:
+    """Of the values given, so that neither a comment nor a key added in a later version counts."""
+    return hashlib.sha256(plan.written.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+
+
+def _begin(
+    procedure: Procedure, instruments: Mapping[str, Instrument], earlier: Run | None, out: Path
+) -> Setup:
+    plan = procedure.plan
+    setup = _describe(procedure, instruments, procedure.prepare(instruments))
+    warn(*setup.warnings)
+    calibrated_on = plan.calibration.origin.instruments if plan.calibration else ""
+    if calibrated_on and calibrated_on != setup.units:
+        cause = f"was made on {calibrated_on}, and does not hold for {setup.units}"
+        raise plan.document.error(cause, "calibration")
+    if earlier and (earlier.setup.units, earlier.setup.simulated) != (setup.units, setup.simulated):
+        raise InputError.at(out, None, f"was begun on another bench: {earlier.setup.units}")
+    run = earlier or Run(setup, ())
+    _journal.start(_journal.journal_path(out), run)
+    return run.setup
+
+
+def _describe(
+    procedure: Procedure, instruments: Mapping[str, Instrument], warnings: list[str]
+) -> Setup:
+    plan = procedure.plan
+    documents = {"plan": plan.document.text, "bench": plan.bench.document.text}
+    if plan.bench.simulation:
+        documents["simulation"] = read_text(plan.bench.simulation)
+    return Setup(
+        run_id=str(uuid.uuid4()),
+        title=plan.written.title,
+        procedure=plan.written.procedure,
+        simulated=plan.bench.simulation is not None,
+        started=now(),
+        software=software(),
+        steps_total=len(procedure.planned),
+        fingerprint=_fingerprint(plan),
+        documents=documents,
+        instruments={
+            name: InstrumentRecord(
+                it.entry.driver, it.entry.address, it.identity, dict(it.settings)
+            )
+            for name, it in instruments.items()
+        },
+        warnings=tuple(warnings),
+    )
+
+
+def _take_steps(
+    procedure: Procedure,
+    readings: list[Reading],
+    journal: Path,
+    operator: Operator,
+    progress: Progress | None,
+) -> None:
+    for step in procedure.steps(readings):
+        if progress:
+            progress(len(latest(readings)), len(procedure.planned), step)
+        operator.connect(step)
+        reading = procedure.acquire(step)
+        _journal.append(journal, reading)
+        readings.append(reading)
+
+
+def _keep_unfinished(procedure: Procedure, run: Run, out: Path, stop: BaseException) -> None:
+    """Write what there is. The journal stays, and is enough to resume from if this fails."""
+    if not run.readings:
+        _journal.journal_path(out).unlink(missing_ok=True)
+        return
+    stop.add_note(
+        f"{run.steps_done} of {run.setup.steps_total} steps are kept in {out}; "
+        "'zweitor run' with --resume carries on."
+    )
+    with suppress(ZweitorError):
+        run = procedure.compute(run)
+    with suppress(ZweitorError):
+        save_run(run, out)

@@ -1,0 +1,140 @@
+"""Runs in HDF5."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from calibration.storage import read_calibration, write_calibration
+from measure import hdf5
+from measure.errors import InputError
+from measure.hdf5 import Group
+from measure.network import Network
+from procedures import _journal
+from procedures.record import InstrumentRecord, Run, Setup
+from procedures.steps import Reading, latest
+
+__all__ = ["is_run", "load_run", "save_run"]
+
+_PLAIN_SETUP = (
+    "run_id",
+    "title",
+    "procedure",
+    "simulated",
+    "started",
+    "steps_total",
+    "fingerprint",
+)
+
+
+def is_run(path: Path) -> bool:
+    """Whether `path` is a run, its journal, or the name of a run of which only that is left."""
+    if path.suffix == ".journal" or _journal.journal_path(path).is_file():
+        return True
+    return hdf5.is_hdf5(path) and hdf5.kind_of(path) == "run"
+
+
+def load_run(path: str | Path) -> Run:
+    """A stored run. For one that was killed, this gives the readings in its journal."""
+    path = Path(path)
+    journal = path if path.suffix == ".journal" else _journal.journal_path(path)
+    if not journal.is_file():
+        return _read_run(path)
+    journaled = _journal.read(journal)
+    try:
+        stored = _read_run(path)
+    except InputError:
+        return journaled
+    same_run = stored.setup.run_id == journaled.setup.run_id
+    return stored if same_run and len(stored.readings) >= len(journaled.readings) else journaled
+
+
+def save_run(run: Run, path: Path) -> None:
+    """Write a run in place of whatever is at `path`."""
+    with hdf5.creating(path, "run") as file:
+        file.attrs.update(
+            {name: getattr(run.setup, name) for name in _PLAIN_SETUP},
+            measured_with=run.setup.software,
+            complete=run.complete,
+            steps_done=run.steps_done,
+        )
+        hdf5.write_texts(file, "warnings", run.warnings)
+        _write_setup(file.create_group("setup"), run.setup)
+        _write_readings(file.create_group("readings", track_order=True), run)
+        if run.calibration is not None:
+            write_calibration(file.create_group("calibration"), run.calibration)
+        for name, networks in (("raw", run.raw), ("results", run.results)):
+            parent = file.create_group(name, track_order=True)
+            for device, network in networks.items():
+                hdf5.write_network(hdf5.named_group(parent, device), network)
+
+
+def _write_setup(group: Group, setup: Setup) -> None:
+    hdf5.write_texts(group, "warnings", setup.warnings)
+    documents = group.create_group("documents", track_order=True)
+    for name, text in setup.documents.items():
+        documents[name] = text
+    instruments = group.create_group("instruments", track_order=True)
+    for name, record in setup.instruments.items():
+        entry = hdf5.named_group(instruments, name)
+        entry.attrs.update(driver=record.driver, address=record.address, identity=record.identity)
+        entry.create_group("settings", track_order=True).attrs.update(record.settings)
+
+
+def _write_readings(parent: Group, run: Run) -> None:
+    counting = latest(run.readings)
+    for number, reading in enumerate(run.readings, start=1):
+        group = parent.create_group(f"{number:04d}")
+        superseded = counting[reading.step] is not reading
+        group.attrs.update(step=reading.step, time=reading.time, superseded=superseded)
+        frequency = hdf5.write_frequency(group, reading.f)
+        hdf5.write_arrays(group, "values", reading.values, frequency, reading.units)
+
+
+def _read_run(path: Path) -> Run:
+    with hdf5.opening(path) as file:
+        if file.attrs["kind"] != "run":
+            raise InputError(f"holds a {file.attrs['kind']}, not a run")
+        return Run(
+            _read_setup(file),
+            tuple(map(_read_reading, file["readings"].values())),
+            bool(file.attrs["complete"]),
+            read_calibration(file["calibration"]) if "calibration" in file else None,
+            _read_networks(file["raw"]),
+            _read_networks(file["results"]),
+        )
+
+
+def _read_setup(file: Group) -> Setup:
+    attrs, group = _plain(file.attrs), file["setup"]
+    instruments = {
+        name: InstrumentRecord(
+            **{key: entry.attrs[key] for key in ("driver", "address", "identity")},
+            settings=_plain(entry["settings"].attrs),
+        )
+        for name, entry in hdf5.named_groups(group["instruments"]).items()
+    }
+    return Setup(
+        **{name: attrs[name] for name in _PLAIN_SETUP},
+        software=attrs["measured_with"],
+        documents={name: text.asstr()[()] for name, text in group["documents"].items()},
+        instruments=instruments,
+        warnings=hdf5.read_texts(group, "warnings"),
+    )
+
+
+def _read_reading(group: Group) -> Reading:
+    return Reading(
+        group.attrs["step"],
+        hdf5.read_array(group, "frequency"),
+        hdf5.read_arrays(group, "values"),
+        {dataset.attrs["name"]: dataset.attrs["units"] for dataset in group["values"].values()},
+        group.attrs["time"],
+    )
+
+
+def _read_networks(parent: Group) -> dict[str, Network]:
+    return {name: hdf5.read_network(group) for name, group in hdf5.named_groups(parent).items()}
+
+
+def _plain(attrs: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value if isinstance(value, str) else value.item() for key, value in attrs.items()}

@@ -1,0 +1,25 @@
+"""Opening a data file without being told what it holds."""
+
+from pathlib import Path
+from typing import TypeAlias
+
+from calibration.correction import Calibration
+from calibration.storage import load_calibration
+from measure import hdf5
+from measure.formats import read
+from measure.network import Network
+from procedures.record import Run
+from procedures.storage import is_run, load_run
+
+Subject: TypeAlias = Network | Calibration | Run
+
+
+def load(source: Subject | str | Path) -> Subject:
+    if not isinstance(source, str | Path):
+        return source
+    path = Path(source)
+    if is_run(path):
+        return load_run(path)
+    if hdf5.is_hdf5(path) and hdf5.kind_of(path) == "calibration":
+        return load_calibration(path)
+    return read(path)

@@ -1,0 +1,124 @@
+"""The report: one HTML page that needs no other file."""
+
+import base64
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from calibration.correction import SIMULATED, Calibration
+from measure.errors import InputError
+from measure.grid import describe_band
+from measure.network import Network, parameter_name
+from measure.output import replacing
+from measure.provenance import software
+from procedures.steps import latest
+from zweitor._describe import describe
+from zweitor._load import Subject, load
+from zweitor._plots import plot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CAPTIONS = {
+    "smith": "Smith chart",
+    "magnitude": "Magnitude",
+    "phase": "Phase",
+    "group-delay": "Group delay",
+}
+_TABLE_ROWS = 5
+
+
+def report(source: Subject | str | Path, path: str | Path) -> None:
+    """Write the report of a run, a calibration or a network, or of the file that holds one."""
+    import jinja2
+
+    path = Path(path)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError.at(path, None, "a report's name must end in .html")
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("zweitor", "_templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("report.html").render(_contents(load(source)))
+    with replacing(path) as draft:
+        draft.write_bytes(page.encode(errors="replace"))
+
+
+def _contents(subject: Subject) -> dict[str, Any]:
+    contents: dict[str, Any] = {"run": None, "calibration": None, "devices": []}
+    contents |= {"warnings": subject.warnings, "software": software()}
+    if isinstance(subject, Network):
+        return contents | {
+            "title": subject.name or "Network",
+            "simulated": SIMULATED in subject.comments,
+            "devices": [_device("", subject, None)],
+        }
+    if isinstance(subject, Calibration):
+        return contents | {
+            "title": "Calibration",
+            "simulated": subject.origin.simulated,
+            "calibration": _calibration(subject),
+        }
+    return contents | {
+        "title": subject.setup.title or "Measurement",
+        "simulated": subject.setup.simulated,
+        "run": subject,
+        "counting": latest(subject.readings),
+        "calibration": subject.calibration and _calibration(subject.calibration),
+        "devices": [_device(name, x, subject.raw.get(name)) for name, x in subject.results.items()],
+    }
+
+
+def _calibration(calibration: Calibration) -> dict[str, Any]:
+    return describe(calibration) | {
+        "band": describe_band(calibration.f),
+        "image": _embedded(plot(calibration)),
+    }
+
+
+def _device(name: str, network: Network, raw: Network | None) -> dict[str, Any]:
+    kinds = [kind for kind in _CAPTIONS if kind != "group-delay" or network.f[0] < network.f[-1]]
+    return describe(network) | {
+        "name": name,
+        "band": describe_band(network.f),
+        "comments": [comment for comment in network.comments if comment != SIMULATED],
+        "table": _table(network),
+        "images": {_CAPTIONS[kind]: _embedded(plot(network, kind, raw=raw)) for kind in kinds},
+    }
+
+
+def _table(network: Network) -> list[list[str]]:
+    """A few spot values, with the names in the first row."""
+    ports = range(min(network.ports, 4))
+    places = [(row, column) for column in ports for row in ports][:4]
+    places = [place for place in places if parameter_name(*place) not in network.unmeasured]
+    rows = [["Frequency", *(parameter_name(*place) for place in places)]]
+    decibels, degrees, flagged = network.s_db, network.s_deg, network.flags.any()
+    for point in np.unique(np.linspace(0, network.f.size - 1, _TABLE_ROWS).round().astype(int)):
+        frequency = describe_band(network.f[[point]]) + " (flagged)" * int(flagged[point])
+        values = (
+            f"{decibels[point][x]:.2f} dB, {degrees[point][x]:.1f}\N{DEGREE SIGN}" for x in places
+        )
+        rows.append([frequency, *values])
+    return rows
+
+
+def _embedded(figure: "Figure") -> str:
+    import matplotlib
+
+    drawing = io.BytesIO()
+    # Text as text rather than as outlines halves the size of the page and the time to make it.
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(
+            drawing,
+            format="svg",
+            dpi=150,
+            metadata={"Date": None, "Creator": None, "Type": None, "Format": None},
+        )
+    svg = drawing.getvalue()
+    return "data:image/svg+xml;base64," + base64.b64encode(svg[svg.index(b"<svg") :]).decode()
