@@ -37,7 +37,7 @@ class Table:
 
     def limit(self, label: str, value: float, unit: str, bound: float) -> None:
         """A row that passes if `value` is at most `bound`."""
-        self._row(label, f"{value:9.2f} {unit}", f"at most {bound:g} {unit}", value <= bound)
+        self._row(label, f"{value:9.3g} {unit}", f"at most {bound:g} {unit}", value <= bound)
 
     def finish(self) -> None:
         """Exit with status 1 if any row missed its bound."""

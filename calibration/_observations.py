@@ -147,6 +147,8 @@ def _ports_of(standard: Standard, ports: tuple[int, ...]) -> tuple[int | None, .
         return (None,)
     if standard.port:
         return (standard.port,)
+    if not ports:
+        return (1, 2) if standard.measured.s[:, 1:, 1:].any() else (1,)
     if standard.measured.ports == 1 and len(ports) > 1:
         raise InputError(f"the {standard.name or standard.role} is a one-port file: give its port")
     return ports

@@ -24,12 +24,15 @@ from measure.network import Network
 if TYPE_CHECKING:
     from calibration.recipe import Recipe
 
-__all__ = ["SIMULATED", "Calibration", "ErrorModel", "Origin"]
+__all__ = ["SIMULATED", "TURNED_ROUND", "Calibration", "ErrorModel", "Origin"]
 
 ErrorModel: TypeAlias = Literal["response", "one-port", "one-path", "two-port"]
 
 SIMULATED = "Simulated data, not a measurement."
 """The comment that every network from a simulated bench carries."""
+
+TURNED_ROUND = "S12 and S22 were measured with the device turned round."
+"""The comment on a raw two-port that holds both connections of a one-path measurement."""
 
 
 @dataclass(frozen=True)
@@ -160,9 +163,11 @@ class Calibration:
         move = regrid(self.f, f, "the calibration")
         stacked = np.stack(list(self.terms.values()), axis=-1)
         if move.between.any():
+            error = move.error(stacked / self._term_scales())
             doubts.append(
-                f"the calibration is interpolated at {describe_points(f, move.between)}, "
-                f"with an estimated error of {move.error(stacked / self._term_scales()):.1g}"
+                f"the calibration is interpolated at {describe_points(f, move.between)}; the error "
+                f"is about {error:.1g} if no echo in the test set takes longer than "
+                f"{move.longest_delay * 1e9:.3g} ns, and unknown otherwise"
             )
         flags = {reason: move.mask(mask) for reason, mask in self.flags.items()}
         return dict(zip(self.terms, move.values(stacked).T, strict=True)), Flags(flags, f.size)
@@ -189,15 +194,36 @@ class Calibration:
             doubts.append("a one-port calibration corrects one reflection; the rest is left out")
         port = port or ports[0]
         index = min(port, raw.ports) - 1
-        if raw.ports == 2 and port == 2 and not raw.s[:, 1, 1].any() and raw.s[:, 0, 0].any():
-            raise InputError("the raw data holds no S22")
+        self._refuse_blank(raw.s[:, index, index], f"S{index + 1}{index + 1}", port)
         return np.asarray(PathTerms.of(terms, port).port.correct(raw.s[:, index, index]))
+
+    def _is_blank(self, reflection: Array, port: int) -> bool:
+        """Analysers fill what they did not measure with 0 or -200 dB; no real port reads that."""
+        if abs(reflection[-1]) > _BLANK or np.abs(reflection).max() > _BLANK:
+            return False
+        return bool(np.abs(self.terms.get(f"{DIRECTIONS[port]}_directivity", 0)).max() > _BLANK)
+
+    def _refuse_blank(self, reflection: Array, name: str, port: int) -> None:
+        if self._is_blank(reflection, port):
+            raise InputError(f"the raw data holds no {name}")
+
+    def _doubt_fillers(self, measured: TwoPort, doubts: list[str]) -> None:
+        """Computed data may hold exact zeros and copies, but then its standards fit exactly too."""
+        s11, s12, s21, s22 = measured
+        if "thru" not in self.residuals or not self.residuals["thru"][-1] > _BLANK:
+            return
+        for name, trace in (("S21", s21), ("S12", s12)):
+            if abs(trace[-1]) <= _BLANK and np.abs(trace).max() <= _BLANK:
+                doubts.append(f"the raw {name} is zero throughout: was it measured?")
+        if s11[-1] == s22[-1] and np.array_equal(s11, s22):
+            doubts.append("the raw S22 is a copy of S11: was it measured?")
 
     def _two_port(
         self, raw: Network, flipped: Network | None, terms: Mapping[str, Array], doubts: list[str]
     ) -> tuple[Array, list[str]]:
         measured = TwoPort.of(raw.s)
-        if self.model == "one-path" and flipped is None:
+        self._refuse_blank(raw.s[:, 0, 0], "S11", 1)
+        if self.model == "one-path" and flipped is None and TURNED_ROUND not in raw.comments:
             forward = PathTerms.of(terms, 1)
             doubts.append(
                 "without the device turned round, S12 and S22 are not measured, and S11 and S21 "
@@ -216,7 +242,10 @@ class Calibration:
                 "use the one-path method for an analyser that measures one way"
             )
         if unmeasured:
-            doubts.append(f"{', '.join(unmeasured)} cannot be corrected, and are given as zero")
+            doubts.append(
+                f"not covered by this calibration, and given as zero: {', '.join(unmeasured)}"
+            )
+        self._doubt_fillers(measured, doubts)
         kernel = self._own_kernel if terms is self.terms else self._kernel(terms)
         corrected = kernel.correct(measured)
         for name in unmeasured:
@@ -234,16 +263,17 @@ class Calibration:
 
     def _unmeasured(self, raw: Network) -> list[str]:
         missing = set(raw.unmeasured)
-        # Zeros are how analysers mark what they did not measure, unless the test set is perfect.
-        silent = raw.s[-1, 1, 1] == 0 and not raw.s[:, :, 1].any()
-        if silent and not np.allclose(self.terms.get("reverse_directivity", 0), 0):
+        if self._is_blank(raw.s[:, 1, 1], 2):
             missing |= {"S12", "S22"}
-        return sorted(missing | {name for name, term in _TRACKING if term not in self.terms})
+        if self.model == "response":
+            missing |= {name for name, term in _TRACKING if term not in self.terms}
+        return sorted(missing)
 
     def __repr__(self) -> str:
         return f"<Calibration: {self.method}, {self.f.size} points, {describe_band(self.f)}>"
 
 
+_BLANK = 1e-9
 _TRACKING = (
     ("S11", "forward_reflection_tracking"),
     ("S21", "forward_transmission_tracking"),

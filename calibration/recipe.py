@@ -21,6 +21,11 @@ from measure.flags import Flags
 
 __all__ = ["Recipe"]
 
+_OVERRIDE = (
+    "If the standards are right, as behind a strongly reflecting fixture, turn 'strict' off."
+)
+_LARGE_RESIDUAL = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
@@ -60,7 +65,7 @@ class Recipe:
     def mistakes(self) -> list[Mistake]:
         """Signs that a standard was connected wrongly. The set need not be complete yet."""
         with np.errstate(all="ignore"):
-            return find_mistakes(self._observe(), both_ports=len(METHODS[self.method].ports) == 2)
+            return find_mistakes(self._observe(), METHODS[self.method].model)
 
     def solve(self, *, strict: bool = True) -> Calibration:
         """Solve for the error terms, and warn of anything doubtful.
@@ -73,12 +78,13 @@ class Recipe:
             observations = self._observe()
             method.require(self.method, observations)
             solution = method.solve(observations)
-            mistakes = find_mistakes(observations, both_ports=len(method.ports) == 2)
+            mistakes = find_mistakes(observations, method.model)
             if strict and (certain := [m.message for m in mistakes if m.certain]):
-                raise InputError("\n".join(certain))
+                raise InputError("\n".join([*certain, _OVERRIDE]))
             solution, unsolved = _without_singular_points(solution, observations)
         f = observations.f
-        flags = _flags(solution, unsolved)
+        # The standards of a response calibration always disagree by the mismatch it leaves.
+        flags = _flags(solution, unsolved, 0.5 if method.model == "response" else _LARGE_RESIDUAL)
         warnings = [*observations.warnings, *(m.message for m in mistakes), *flags.describe(f)]
         for standard in self.standards:
             warnings += standard.measured.warnings
@@ -136,14 +142,18 @@ def _without_singular_points(
     ), unsolved
 
 
-def _flags(solution: Solution, unsolved: BoolArray) -> Flags:
+def _flags(solution: Solution, unsolved: BoolArray, tolerance: float) -> Flags:
     active = np.zeros_like(unsolved)
     for name, term in solution.terms.items():
         if name.endswith("match"):
             active |= np.abs(term) >= 1
+    misfit = np.zeros_like(unsolved)
+    for residual in solution.residuals.values():
+        misfit |= residual > tolerance
     masks = {
         "no calibration, so raw values": unsolved,
         "ill-conditioned calibration": (solution.conditioning > MAX_ERROR_GAIN) & ~unsolved,
+        "the standards disagree": misfit & ~unsolved,
         "impossible port match in the calibration": active,
     }
     return Flags(masks, unsolved.size)

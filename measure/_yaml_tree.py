@@ -25,7 +25,7 @@ _STANDARD_TAG = re.compile(
 
 def parse(text: str, path: Path) -> tuple[Tree, Lines]:
     """The document, and the line on which each of its keys and items stands."""
-    root = _compose(text, path)
+    root = _compose(text.replace("\N{NO-BREAK SPACE}", " "), path)
     builder = _Builder(path)
     return (None if root is None else builder.build(root, ())), builder.lines
 
@@ -44,6 +44,8 @@ def _compose(text: str, path: Path) -> yaml.Node | None:
     problem = getattr(errors[0], "problem", None) or str(errors[0]).splitlines()[0]
     if "escape" in problem or "hexdecimal" in problem:
         problem += "; put a Windows path in single quotes"
+    if isinstance(errors[0], yaml.reader.ReaderError):
+        problem += "; save the file as UTF-8"
     raise InputError.at(path, mark and mark.line + 1, f"is not valid YAML: {problem}")
 
 

@@ -60,6 +60,11 @@ class Regrid(NamedTuple):
         """The new points that are not old points, and so must be interpolated."""
         return np.asarray(self.below != self.above)
 
+    @property
+    def longest_delay(self) -> float:
+        """A longer delay turns by more than half a circle across the widest gap that is bridged."""
+        return float(0.5 / (self.f[self.above] - self.f[self.below]).max())
+
     def mask(self, flagged: BoolArray) -> BoolArray:
         """A new point is flagged if either of its neighbours is."""
         return flagged[self.below] | flagged[self.above]
@@ -76,10 +81,11 @@ class Regrid(NamedTuple):
         if not self.between.any():
             return 0.0
         span = slice(max(self.below.min() - 3, 0), self.above.max() + 4)
-        f, values = self.f[span], values[span]
-        if np.unique(f[::2]).size < 2:
+        f, first = np.unique(self.f[span], return_index=True)
+        values = values[span][first]
+        if f.size < 3:
             return float(np.abs(values - values[0]).max())
-        misses = np.abs(_interpolate(f[::2], values[::2], f[1:-1:2]) - values[1:-1:2])
+        misses = np.abs(_interpolate(f, values, f[1:-1:2], stride=2) - values[1:-1:2])
         # Halving the step gains at least the factor of four that a straight line would.
         return float(misses.max()) / 4
 
@@ -101,7 +107,7 @@ def regrid(f: RealArray, new_f: RealArray, what: str) -> Regrid:
     return Regrid(f, new_f, np.where(on_point, nearest, below), np.where(on_point, nearest, above))
 
 
-def _interpolate(f: RealArray, values: Array, new_f: RealArray) -> Array:
+def _interpolate(f: RealArray, values: Array, new_f: RealArray, stride: int = 1) -> Array:
     """A cubic spline through each trace with its delay taken out, so that fast phase survives."""
     from scipy.interpolate import CubicSpline
 
@@ -109,7 +115,9 @@ def _interpolate(f: RealArray, values: Array, new_f: RealArray) -> Array:
     traces = values[first].reshape(f.size, -1).astype(complex)
     slope = _phase_slope(f, traces)
     slow = traces * np.exp(-1j * np.outer(f - f[0], slope))
-    result = CubicSpline(f, slow)(new_f) * np.exp(1j * np.outer(new_f - f[0], slope))
+    result = CubicSpline(f[::stride], slow[::stride])(new_f) * np.exp(
+        1j * np.outer(new_f - f[0], slope)
+    )
     return np.asarray(result).reshape(new_f.shape + values.shape[1:])
 
 

@@ -27,7 +27,7 @@ _FRAME = struct.Struct("<QI")
 
 
 def journal_path(run_file: Path) -> Path:
-    return run_file.with_name(f"{run_file.name}.journal")
+    return Path(f"{run_file}.journal")
 
 
 def start(path: Path, run: Run) -> None:

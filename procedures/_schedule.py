@@ -90,6 +90,11 @@ def standard_steps(plan: Plan, devices: list[DeviceSteps]) -> list[StandardStep]
             scheduled += [_isolation_step(plan, chosen)] if plan.written.isolation else []
             scheduled.append(_thru_step(plan, thru))
         _rehearse(plan, scheduled)
+    for index, device in enumerate(devices):
+        if device.port and not any(entry.port == device.port for entry in scheduled):
+            raise plan.document.error(
+                f"no standard calibrates port {device.port}", "devices", index
+            )
     return scheduled
 
 

@@ -8,13 +8,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from calibration.correction import SIMULATED, Calibration, Origin
+from calibration.correction import SIMULATED, TURNED_ROUND, Calibration, Origin
 from calibration.recipe import Recipe
 from measure.arrays import Array, BoolArray
 from measure.errors import InputError
 from measure.flags import Flags
 from measure.network import Network
 from procedures._schedule import DeviceSteps, device_steps, standard_steps
+from procedures._unchanged import differs_only_by_noise, is_identical
 from procedures.plan import Plan
 from procedures.procedure import Procedure
 from procedures.record import Run
@@ -56,8 +57,9 @@ class CalibratedProcedure(Procedure):
         for step in (step for device in self._devices for step in device.steps):
             if step.name not in latest(readings):
                 yield step
-                if stale := _staleness(readings[-1], readings):
-                    yield replace(step, reason=stale)
+                if before := self._same_as_before(readings[-1], readings, near=True):
+                    reason = f"this reads as '{before}' did; check that the connection was changed"
+                    yield replace(step, reason=reason)
 
     def compute(self, run: Run) -> Run:
         counting = latest(run.readings)
@@ -67,7 +69,7 @@ class CalibratedProcedure(Procedure):
             if calibration and all(step.name in counting for step in device.steps):
                 networks = [self._raw_device(device, step, run) for step in device.steps]
                 raw[device.name] = _joined(*networks)
-                results[device.name] = calibration.correct(*networks, port=device.port)
+                results[device.name] = calibration.correct(raw[device.name], port=device.port)
         return replace(run, calibration=calibration, raw=raw, results=results)
 
     def _repeats(self, readings: Sequence[Reading]) -> Iterator[Step]:
@@ -130,22 +132,21 @@ class CalibratedProcedure(Procedure):
     def _raw_device(self, device: DeviceSteps, step: Step, run: Run) -> Network:
         reading = latest(run.readings)[step.name]
         raw = self._raw(step, reading)
-        stale = _staleness(reading, run.readings)
-        return raw.replace(name=device.name, warnings=[*raw.warnings, *([stale] if stale else [])])
+        warnings = list(raw.warnings)
+        if before := self._same_as_before(reading, run.readings, near=False):
+            warnings.append(f"the trace repeats that of '{before}' to the last digit: is it stale?")
+        return raw.replace(name=device.name, warnings=warnings)
 
-
-def _staleness(reading: Reading, readings: Sequence[Reading]) -> str:
-    """A warning if the reading repeats the step before it to the last digit."""
-    earlier = readings[: readings.index(reading)]
-    before = next((x for x in reversed(earlier) if x.step != reading.step), None)
-    shared = before.values.keys() & reading.values.keys() if before else set()
-    if (
-        before
-        and shared
-        and all(np.array_equal(before.values[k], reading.values[k]) for k in shared)
-    ):
-        return f"the trace repeats that of '{before.step}' to the last digit, so it may be stale"
-    return ""
+    def _same_as_before(self, reading: Reading, readings: Sequence[Reading], near: bool) -> str:
+        """The step before, if the reading is identical to its own or, with `near`, almost."""
+        earlier = readings[: readings.index(reading)]
+        before = next((x for x in reversed(earlier) if x.step != reading.step), None)
+        if before is None:
+            return ""
+        steps = {step.name: step for step in self.planned}
+        now, then = (self.ratios(steps[x.step], x)[0] for x in (reading, before))
+        same = is_identical(now, then) or (near and differs_only_by_noise(now, then))
+        return before.step if same else ""
 
 
 def _joined(forward: Network, flipped: Network | None = None) -> Network:
@@ -153,4 +154,10 @@ def _joined(forward: Network, flipped: Network | None = None) -> Network:
     if flipped is None:
         return forward
     s = np.stack([forward.s[:, :, 0], flipped.s[:, ::-1, 0]], axis=-1)
-    return forward.replace(s=s, unmeasured=(), flags=forward.flags | flipped.flags)
+    return forward.replace(
+        s=s,
+        unmeasured=(),
+        comments=[*forward.comments, TURNED_ROUND],
+        warnings=forward.warnings + flipped.warnings,
+        flags=forward.flags | flipped.flags,
+    )

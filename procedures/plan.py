@@ -72,6 +72,10 @@ class PlanFile(Section):
                 raise KeyedError("this key is missing, and no earlier calibration is named", key)
         if self.calibration and not self.devices:
             raise KeyedError("with an earlier calibration and no device, nothing is left to do")
+        if self.calibration and self.standards:
+            raise KeyedError("an earlier calibration is used, so none are measured", "standards")
+        if self.isolation and self.method == "sol":
+            raise KeyedError("a one-port calibration has no isolation", "isolation")
         seen = set()
         for index, device in enumerate(self.devices):
             if device.name in seen:
@@ -127,6 +131,11 @@ def read_plan(path: Path) -> Plan:
         ("method", written.method, calibration.method),
         ("kit", kit and kit.name, earlier_kit and earlier_kit.name),
         ("z0", written.z0, calibration.z0),
+        (
+            "isolation",
+            written.isolation,
+            any(x.role == "isolation" for x in calibration.recipe.standards),
+        ),
     ):
         if given and given != earlier:
             raise document.error(f"the earlier calibration has {earlier!r} instead", key)

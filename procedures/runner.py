@@ -66,12 +66,12 @@ def run_plan(
         with procedure.plan.bench.connect(simulated) as instruments:
             setup = _begin(procedure, instruments, earlier, out)
             _take_steps(procedure, readings, _journal.journal_path(out), operator, progress)
+        run = procedure.compute(Run(setup, tuple(readings), complete=True))
+        save_run(run, out)
     except BaseException as stop:
         if setup is not None:
             _keep_unfinished(procedure, Run(setup, tuple(readings)), out, stop)
         raise
-    run = procedure.compute(Run(setup, tuple(readings), complete=True))
-    save_run(run, out)
     _journal.journal_path(out).unlink()
     return run
 
@@ -118,13 +118,18 @@ def _earlier_run(out: Path, plan: Plan, resume: bool, force: bool) -> Run | None
         return None
     earlier = load_run(out)
     if earlier.setup.fingerprint != _fingerprint(plan):
-        raise InputError.at(out, None, "was begun with another plan, so it cannot be resumed")
+        raise InputError.at(
+            out, None, "was begun with another plan or calibration, so it cannot be resumed"
+        )
     return earlier
 
 
 def _fingerprint(plan: Plan) -> str:
     """Of the values given, so that neither a comment nor a key added in a later version counts."""
-    return hashlib.sha256(plan.written.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+    digest = hashlib.sha256(plan.written.model_dump_json(exclude_defaults=True).encode())
+    for term in plan.calibration.terms.values() if plan.calibration else ():
+        digest.update(term.tobytes())
+    return digest.hexdigest()
 
 
 def _begin(

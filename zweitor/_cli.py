@@ -63,6 +63,7 @@ def demo(
 ) -> None:
     """Copy an example to a folder, and run it on the simulated bench."""
     folder = out or _fresh_folder("zweitor-demo")
+    _protect([device] if device else [], [folder / f"dut.s{ports}p" for ports in (1, 2)])
     if not force:
         refuse_overwriting(folder / "run.h5")
     plan = zweitor.copy_example(

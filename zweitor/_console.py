@@ -47,13 +47,33 @@ class ConsoleOperator:
 
     def ask(self, instruction: str) -> None:
         """Wait for Enter after any instruction."""
-        print(plain(f"{instruction} Then press Enter (q stops): "), end="", file=sys.stderr)
-        sys.stderr.flush()
-        answer = sys.stdin.readline()
-        if not answer:
-            raise InputError("the input has ended, so nobody is there to make the connection")
-        if answer.strip().lower() in ("q", "quit"):
-            raise KeyboardInterrupt
+        while answer := _prompt(f"{instruction} Then press Enter (q stops): "):
+            if answer.lower() in ("q", "quit"):
+                raise KeyboardInterrupt
+
+
+def _prompt(text: str) -> str:
+    _discard_type_ahead()
+    print(plain(text), end="", file=sys.stderr, flush=True)
+    answer = sys.stdin.readline()
+    if not answer:
+        raise InputError("the input has ended, so nobody is there to make the connection")
+    return answer.strip()
+
+
+def _discard_type_ahead() -> None:
+    """An Enter pressed twice must not confirm a connection that nobody has made yet."""
+    if not sys.stdin.isatty():
+        return
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)
 
 
 def show_progress(done: int, total: int, step: Step) -> None:

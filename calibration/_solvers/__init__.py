@@ -4,7 +4,7 @@ from calibration._solvers import one_path, response, sol, solt
 from calibration._solvers.method import Method
 
 METHODS: dict[str, Method] = {
-    "response": Method(response.solve, "response", ports=(1,), reflections=0, thru="optional"),
+    "response": Method(response.solve, "response", ports=(), reflections=0, thru="optional"),
     "sol": Method(sol.solve, "one-port", ports=(1,), reflections=3, thru="unused"),
     "one-path": Method(one_path.solve, "one-path", ports=(1,), reflections=3, thru="needed"),
     "solt": Method(solt.solve, "two-port", ports=(1, 2), reflections=3, thru="needed"),

@@ -21,7 +21,7 @@ class Method(NamedTuple):
     solve: Callable[[Observations], Solution]
     model: ErrorModel
     ports: tuple[int, ...]
-    """Where one-port standards are, unless they say otherwise."""
+    """Where one-port standards are, unless they say otherwise. If empty, wherever there is data."""
     reflections: int
     """How many one-port standards each calibrated port needs."""
     thru: Literal["needed", "optional", "unused"]

@@ -5,8 +5,10 @@ that no test set could have. Each check looks for one such symptom, then for its
 """
 
 from calibration._observations import Observations
+from calibration.correction import ErrorModel
 from calibration.mistakes._evidence import Evidence, Mistake
 from calibration.mistakes._port import check_port
+from calibration.mistakes._response import check_response
 from calibration.mistakes._swap import check_swap
 from calibration.mistakes._thru import check_agreement, check_thru
 from calibration.mistakes._traces import repeated_traces
@@ -14,19 +16,17 @@ from calibration.mistakes._traces import repeated_traces
 __all__ = ["Mistake", "find_mistakes"]
 
 
-def find_mistakes(observations: Observations, *, both_ports: bool) -> list[Mistake]:
-    """The mistakes that the standards so far reveal.
-
-    Args:
-        both_ports: The whole set will calibrate two ports and have a thru.
-    """
+def find_mistakes(observations: Observations, model: ErrorModel) -> list[Mistake]:
+    """The mistakes that the standards so far reveal, in a set that is meant for `model`."""
     if repeated := list(repeated_traces(observations.items)):
         return repeated
     evidence = Evidence(observations)
     if not evidence.count:
         return []
+    if model == "response" and (mistake := check_response(evidence)):
+        return [mistake]
     if found := [mistake for port in evidence.ports if (mistake := check_port(evidence, port))]:
         return found
     if mistake := check_thru(evidence) or check_agreement(evidence):
         return [mistake]
-    return check_swap(observations, evidence.ports, both_ports)
+    return check_swap(observations, evidence.ports, both_ports=model == "two-port")

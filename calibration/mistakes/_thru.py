@@ -19,7 +19,7 @@ def check_thru(evidence: Evidence) -> Mistake | None:
             hint = "; use the one-path method if the analyser measures one way" * (port == 2)
             return blame([thru], f"{thru} passes nothing from port {port}{hint}", certain=True)
     for path in map(evidence.all.path_terms, evidence.ports):
-        reflects = share(evidence.size(path.load_match) < POOR_MATCH) < 0.5
+        reflects = share(evidence.size(path.load_match) < POOR_MATCH) < 0.9
         passed = evidence.size(path.transmission_tracking) / evidence.size(path.reflection_tracking)
         if share(passed < 0.01) > 0.5:
             return _leaking_standard(evidence, 0.3 * path.reflection_tracking) or blame(
@@ -28,7 +28,11 @@ def check_thru(evidence: Evidence) -> Mistake | None:
                 certain=reflects or _decibels(passed) > 60,
             )
         if reflects:
-            return blame([thru], f"{thru} reflects nearly all: it may be loose", certain=False)
+            return blame(
+                [thru],
+                f"{thru} reflects nearly all: it may be loose, or be another part",
+                certain=False,
+            )
     return _leaking_standard(evidence, thru.passed)
 
 
@@ -58,6 +62,11 @@ def check_agreement(evidence: Evidence) -> Mistake | None:
     if share(size > _THRU_MISFIT) <= 0.25:
         return None
     sample = evidence.sample
+    # Noise averages out over neighbouring points; a wrong standard does not.
+    window = max(size.size // 8, 1)
+    smooth = np.convolve(sample.tracking_ratio - 1, np.ones(window) / window, "valid")
+    if share(np.abs(smooth) > _THRU_MISFIT) <= 0.25:
+        return None
     if share(np.abs(sample.tracking_ratio + 1) < 0.7) > 0.75:
         ports = [port for port in (1, 2) if sign_of_swap(evidence.all, port, both_ports=True)]
         ports = ports if len(ports) == 1 else [1, 2]

@@ -65,7 +65,8 @@ def frequency_axis(axes: "Axes", f: RealArray, quantity: str, flagged: BoolArray
     axes.set_ylabel(quantity, size=9)
     axes.tick_params(labelsize=8)
     axes.grid(color=GRID, linewidth=0.6)
-    axes.margins(x=0)
+    if x[0] < x[-1]:
+        axes.set_xlim(x[0], x[-1])
     axes.spines[["top", "right"]].set_visible(False)
     if flagged.any():
         _shade(axes, x, flagged)

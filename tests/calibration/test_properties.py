@@ -1,0 +1,145 @@
+"""The one suite that every method goes through. A new method adds its entry to CASES."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import zweitor
+from calibration._solvers import METHODS
+from tests.forward_model import Hardware, delay, echo, matrix, passive_device
+from zweitor import Recipe, Standard
+
+
+def reflections(bench, random, extra=0):
+    f = bench.f
+    kit = {
+        "short": -0.99 * delay(f, random.uniform(0, 20e-12)),
+        "open": 0.995 * delay(f, random.uniform(0, 20e-12)),
+        "load": echo(random, f, 0.05, 50e-12),
+    }
+    known = [bench.standard("known", echo(random, f, 0.8)) for _ in range(extra)]
+    return [bench.standard(role, actual) for role, actual in kit.items()] + known
+
+
+def thru_and_isolation(bench, random):
+    """The thru is mismatched, asymmetric and not reciprocal, so that no port can be confused."""
+    f = bench.f
+    passed = delay(f, random.uniform(0, 100e-12))
+    thru = matrix(echo(random, f, 0.1), 0.8 * passed, 0.9 * passed, echo(random, f, 0.1))
+    return [bench.standard("thru", thru), Standard("isolation", bench.reflect(0))]
+
+
+def correct_one_port(calibration, bench, s):
+    return calibration.correct(bench.reflect(s[:, 0, 0], port=1)), s[:, :1, :1]
+
+
+def correct_two_port(calibration, bench, s):
+    return calibration.correct(bench.measure(s)), s
+
+
+def correct_turned_round(calibration, bench, s):
+    forward, flipped = (bench.measure(x) for x in (s, s[:, ::-1, ::-1]))
+    one_way = [raw.replace(s=raw.s * [1, 0]) for raw in (forward, flipped)]
+    return calibration.correct(*one_way), s
+
+
+def solt_standards(bench, random):
+    return reflections(bench, random, random.integers(3)) + thru_and_isolation(bench, random)
+
+
+def response_standards(bench, random):
+    return reflections(bench, random) + thru_and_isolation(bench, random)
+
+
+def matched(bench):
+    """A response calibration is exact only for a test set without mismatch."""
+    return replace(bench, boxes=[box * [[1, 1], [1, 0]] for box in bench.boxes], idle=[0, 0])
+
+
+CASES = {
+    "response": (response_standards, correct_two_port),
+    "sol": (lambda bench, random: reflections(bench, random, random.integers(3)), correct_one_port),
+    "one-path": (solt_standards, correct_turned_round),
+    "solt": (solt_standards, correct_two_port),
+}
+SWEEPS = {
+    "one point": np.array([1e9]),
+    "coarse": np.linspace(0.5e9, 6e9, 11),
+    "from 0 Hz": np.linspace(0, 6e9, 61),
+    "dense": np.linspace(1e9, 6e9, 1201),
+    "log": np.geomspace(1e5, 6e9, 101),
+}
+
+every_method = pytest.mark.parametrize("method", CASES)
+seeds = st.integers(0, 2**32 - 1)
+sweeps = st.sampled_from(list(SWEEPS)).map(SWEEPS.get)
+references = st.sampled_from([50.0, 75.0])
+
+
+def calibrate(method, bench, random):
+    bench = matched(bench) if method == "response" else bench
+    standards = CASES[method][0](bench, random)
+    random.shuffle(standards)
+    return bench, Recipe(method, standards).solve()
+
+
+def error(method, calibration, bench, s):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "a response calibration leaves")
+        result, truth = CASES[method][1](calibration, bench, s)
+    assert result.common_z0 == bench.z0
+    np.testing.assert_array_equal(result.f, bench.f)
+    return np.abs(result.s - truth).max()
+
+
+def test_every_method_is_in_this_suite():
+    assert set(CASES) == set(METHODS)
+
+
+@every_method
+@given(seed=seeds, f=sweeps, z0=references, mismatch=st.sampled_from([0.05, 0.3, 0.7]))
+def test_a_device_is_recovered_without_a_false_alarm(method, seed, f, z0, mismatch):
+    random = np.random.default_rng(seed)
+    bench = Hardware.drawn(random, f, z0, mismatch, leak=1e-3)
+    bench, calibration = calibrate(method, bench, random)
+    amplifier = passive_device(random, f) * [[1, 0.1], [5, 1]]
+    assert error(method, calibration, bench, passive_device(random, f)) < 1e-9
+    assert error(method, calibration, bench, amplifier) < 1e-9
+    assert all(residual.max() < 1e-9 for residual in calibration.residuals.values())
+    assert np.all(calibration.conditioning < 30)
+
+
+@every_method
+@given(seed=seeds, f=sweeps, z0=references)
+def test_a_perfect_test_set_has_perfect_terms(method, seed, f, z0):
+    random = np.random.default_rng(seed)
+    bench, calibration = calibrate(method, Hardware.perfect(f, z0), random)
+    for name, term in calibration.terms.items():
+        np.testing.assert_allclose(term, name.endswith("tracking"), atol=1e-9, err_msg=name)
+    assert error(method, calibration, bench, passive_device(random, f)) < 1e-9
+
+
+@every_method
+@given(seed=seeds)
+def test_noise_is_not_magnified_at_any_point_of_a_dense_sweep(method, seed):
+    random = np.random.default_rng(seed)
+    bench = Hardware.drawn(random, SWEEPS["dense"], mismatch=0.3, noise=1e-4)
+    bench, calibration = calibrate(method, bench, random)
+    assert 1e-5 < error(method, calibration, bench, passive_device(random, bench.f)) < 0.02
+
+
+@every_method
+def test_a_stored_calibration_corrects_and_solves_as_before(method, tmp_path):
+    random = np.random.default_rng(1)
+    bench, calibration = calibrate(method, Hardware.drawn(random, SWEEPS["coarse"], 75), random)
+    zweitor.save_calibration(calibration, tmp_path / "cal.h5")
+    stored = zweitor.load_calibration(tmp_path / "cal.h5")
+    for again in (stored, stored.recipe.solve()):
+        assert again.terms.keys() == calibration.terms.keys()
+        for name, term in calibration.terms.items():
+            np.testing.assert_array_equal(again.terms[name], term)
+        assert error(method, again, bench, passive_device(random, bench.f)) < 1e-9

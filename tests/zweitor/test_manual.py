@@ -1,0 +1,55 @@
+"""The manual's Python examples run, and its links lead somewhere."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+import zweitor
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = {
+    f"{page.stem} {number}": code
+    for page in PAGES
+    for number, code in enumerate(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
+}
+
+
+@pytest.fixture(scope="module")
+def workplace(tmp_path_factory):
+    """A folder with the files that the examples speak of."""
+    folder = tmp_path_factory.mktemp("manual")
+    plan = zweitor.copy_example("vna-solt", folder / "zweitor-demo", sweep="0.5GHz:2GHz:21")
+    run = zweitor.run_plan(plan, folder / "run.h5")
+    recipe = "method: solt\nkit: maury_8050ck10_plug\nstandards:\n"
+    for number, standard in enumerate(run.calibration.recipe.standards):
+        file = f"raw/{number}.s{standard.measured.ports}p"
+        zweitor.write(standard.measured, folder / file)
+        recipe += (
+            f"  - {{role: {standard.role}, port: {standard.port or 'null'}, measured: {file}}}\n"
+        )
+    (folder / "recipe.yaml").write_text(recipe)
+    zweitor.write(run.raw["dut"], folder / "raw/dut.s2p")
+    zweitor.export(run, folder)
+    shutil.copy(ROOT / "calibration/kits/maury_8050ck10_plug.yaml", folder / "mended-kit.yaml")
+    return folder
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_runs(name, workplace, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(workplace, tmp_path / "copy"))
+    names = {}
+    exec(EXAMPLES[name], names)
+    assert len(names) > 2
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_pages_and_headings(page):
+    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if heading:
+            titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert heading in [re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in titles]
