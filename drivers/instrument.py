@@ -57,6 +57,7 @@ class Limits:
 class Instrument:
     """A driver. Making one identifies the instrument and changes nothing on it."""
 
+    entry_type: ClassVar[type[InstrumentEntry]] = InstrumentEntry
     model_limits: ClassVar[dict[str, Limits]] = {}
 
     def __init__(self, link: Link, entry: InstrumentEntry) -> None:

@@ -127,7 +127,8 @@ class Document:
         """The document, or its part below `keys`, as `model`. All faults are reported together."""
         data = self.data
         for key in keys:
-            data = data.get(key) if isinstance(data, dict) else None
+            entries = data if isinstance(data, dict) else {}
+            data = entries.get(key, {_plain(name): x for name, x in entries.items()}.get(key))
         try:
             return model.model_validate({} if data is None else data)
         except ValidationError as failure:
