@@ -1,10 +1,36 @@
 """The drivers, under the names that bench files use."""
 
+from drivers.detector.hp_8508a import Hp8508a
+from drivers.detector.keysight_pna_receivers import KeysightPnaReceivers
+from drivers.detector.keysight_power import KeysightEpm, KeysightU2000
+from drivers.detector.rohde_schwarz_nrp import RohdeSchwarzNrp
+from drivers.dial.commanded import CommandedDial
+from drivers.dial.keysight_11713 import Keysight11713aAttenuator, Keysight11713Attenuator
+from drivers.dial.mini_circuits_rudat import MiniCircuitsRudat
+from drivers.generator.keysight_mxg import KeysightMxg
+from drivers.generator.rohde_schwarz_smb import RohdeSchwarzSmb
 from drivers.instrument import Instrument
+from drivers.switch.keysight_11713 import Keysight11713, Keysight11713a
+from drivers.switch.mini_circuits import MiniCircuitsSp4t, MiniCircuitsSpdt
 from drivers.vna.keysight_pna import KeysightPna
 
 __all__ = ["DRIVERS"]
 
 DRIVERS: dict[str, type[Instrument]] = {
+    "commanded": CommandedDial,
+    "hp-8508a": Hp8508a,
+    "keysight-11713": Keysight11713,
+    "keysight-11713-attenuator": Keysight11713Attenuator,
+    "keysight-11713a": Keysight11713a,
+    "keysight-11713a-attenuator": Keysight11713aAttenuator,
+    "keysight-epm": KeysightEpm,
+    "keysight-mxg": KeysightMxg,
     "keysight-pna": KeysightPna,
+    "keysight-pna-receivers": KeysightPnaReceivers,
+    "keysight-u2000": KeysightU2000,
+    "mini-circuits-rudat": MiniCircuitsRudat,
+    "mini-circuits-sp4t": MiniCircuitsSp4t,
+    "mini-circuits-spdt": MiniCircuitsSpdt,
+    "rohde-schwarz-nrp": RohdeSchwarzNrp,
+    "rohde-schwarz-smb": RohdeSchwarzSmb,
 }

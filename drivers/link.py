@@ -1,13 +1,17 @@
 """One pyvisa connection: text and binary replies, and getting back in step after a time-out."""
 
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
+from collections.abc import Callable, Container, Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
 
 from measure.errors import InstrumentError
 
 __all__ = ["Link"]
+
+_Result = TypeVar("_Result")
+_SLOWEST_BYTES_PER_SECOND = 50_000
+_MAX_STRAY_LINES = 100_000  # A late binary block reads as many short lines.
 
 
 class Link:
@@ -20,18 +24,18 @@ class Link:
     def __init__(self, manager: Any, name: str, address: str, timeout: float) -> None:
         self.name, self.address, self.timeout = name, address, timeout
         self.in_step = True
+        self._timeout_in_force: float | None = None
         try:
             self._resource = manager.open_resource(address, open_timeout=round(timeout * 1000))
         except Exception as error:  # pyvisa-py raises plain Exception for an unreachable host.
             raise self.fault(f"cannot be opened: {error}") from None
-        self._resource.encoding = "latin-1"
         self._resource.chunk_size = 2**20
         self.terminate_with("\n", "\n")
         _send_without_delay(self._resource)
 
     def terminate_with(self, write: str, read: str) -> None:
         """Set the characters that end a message in each direction."""
-        self._resource.write_termination, self._resource.read_termination = write, read
+        self._write_termination, self._resource.read_termination = write, read
 
     def fault(self, cause: str) -> InstrumentError:
         """An error about this instrument."""
@@ -39,40 +43,66 @@ class Link:
 
     def write(self, message: str) -> None:
         """Send one message."""
-        with self._exchange(message, None):
-            self._resource.write(message)
+        self._exchange(message, None, lambda: self._send(message))
 
     def read(self, asked: str, timeout: float | None = None) -> str:
         """The next reply line. `asked` is for the message if there is none."""
-        with self._exchange(asked, timeout):
-            return str(self._resource.read_raw().decode("latin-1")).strip()
+        return self._exchange(asked, timeout, self._read_line)
 
     def query(self, message: str, timeout: float | None = None) -> str:
         """Send a message and read its one-line reply."""
-        with self._exchange(message, timeout):
-            self._resource.write(message)
-            return self.read(message, timeout)
+        return self._exchange(message, timeout, lambda: self._query_line(message))
 
     def query_block(self, message: str, size: int) -> bytes:
         """The payload of a definite-length block, which must have exactly `size` bytes."""
-        with self._exchange(message, self.timeout + size / _SLOWEST_BYTES_PER_SECOND):
-            self._resource.write(message)
-            # The payload may hold the termination character, so it is read by count.
-            termination, self._resource.read_termination = self._resource.read_termination, None
-            try:
-                return self._read_block(message, size)
-            finally:
-                self._resource.read_termination = termination
+        timeout = self.timeout + size // _SLOWEST_BYTES_PER_SECOND
+        return self._exchange(message, timeout, lambda: self._query_block(message, size))
+
+    def unexpected(self, query: str, reply: str, wanted: str) -> InstrumentError:
+        """An error about a reply that may belong to another query, so the link is out of step."""
+        self.in_step = False
+        return self.fault(f"answered {query!r} with {reply[:80]!r}, not with {wanted}")
+
+    def get_in_step(self, landmarks: Mapping[str, Container[str]]) -> None:
+        """Discard late replies, up to those of fresh queries whose answers are known.
+
+        It takes two such queries, since the late reply may itself answer the first.
+        """
+        self.clear()
+        for query, known in landmarks.items():
+            self.write(query)
+            if not any(self.read(query) in known for _ in range(_MAX_STRAY_LINES)):
+                raise self.fault("keeps sending what was not asked for")
+        self.in_step = True
 
     def clear(self) -> None:
         """Discard what is queued in either direction, where the transport can."""
-        with suppress(InstrumentError, NotImplementedError), self._exchange("a device clear", None):
-            self._resource.clear()
+        with suppress(InstrumentError, NotImplementedError):
+            self._exchange("a device clear", None, self._resource.clear)
 
     def close(self) -> None:
         """Release the connection."""
-        with suppress(InstrumentError), self._exchange("closing", None):
-            self._resource.close()
+        with suppress(InstrumentError):
+            self._exchange("closing", None, self._resource.close)
+
+    def _send(self, message: str) -> None:
+        self._resource.write_raw((message + self._write_termination).encode("latin-1"))
+
+    def _read_line(self) -> str:
+        return str(self._resource.read_raw(), "latin-1").strip()
+
+    def _query_line(self, message: str) -> str:
+        self._send(message)
+        return self._read_line()
+
+    def _query_block(self, message: str, size: int) -> bytes:
+        self._send(message)
+        # The payload may hold the termination character, so it is read by count.
+        termination, self._resource.read_termination = self._resource.read_termination, None
+        try:
+            return self._read_block(message, size)
+        finally:
+            self._resource.read_termination = termination
 
     def _read_block(self, message: str, size: int) -> bytes:
         start = self._resource.read_bytes(2)
@@ -87,23 +117,29 @@ class Link:
             raise self.fault(f"answered {message!r} with a block that is longer than it says")
         return data[:-1]
 
-    @contextmanager
-    def _exchange(self, message: str, timeout: float | None) -> Iterator[None]:
-        import pyvisa
-
+    def _exchange(
+        self, message: str, timeout: float | None, action: Callable[[], _Result]
+    ) -> _Result:
         seconds = timeout or self.timeout
         was_in_step, self.in_step = self.in_step, False
         try:
-            self._resource.timeout = seconds * 1000
-            yield
-        except (pyvisa.Error, OSError) as error:
-            if getattr(error, "error_code", None) == pyvisa.constants.StatusCode.error_timeout:
-                raise self.fault(f"did not answer {message!r} within {seconds:.3g} s") from None
-            raise self.fault(f"could not be reached for {message!r}: {error}") from None
+            if seconds != self._timeout_in_force:
+                self._resource.timeout = seconds * 1000
+                self._timeout_in_force = seconds
+            result = action()
+        except Exception as error:
+            raise self._explain(error, message, seconds) from None
         self.in_step = was_in_step
+        return result
 
+    def _explain(self, error: Exception, message: str, seconds: float) -> Exception:
+        import pyvisa
 
-_SLOWEST_BYTES_PER_SECOND = 50_000
+        if not isinstance(error, pyvisa.Error | OSError):
+            return error
+        if getattr(error, "error_code", None) == pyvisa.constants.StatusCode.error_timeout:
+            return self.fault(f"did not answer {message!r} within {seconds:.3g} s")
+        return self.fault(f"could not be reached for {message!r}: {error}")
 
 
 def _send_without_delay(resource: Any) -> None:
