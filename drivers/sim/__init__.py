@@ -2,7 +2,7 @@
 
 from drivers.sim._bench import SimulatedBench
 from drivers.sim._hand import Placement
+from drivers.sim._physics.standards import OffsetStandard
 from drivers.sim._server import serve
-from drivers.sim._standards import OffsetStandard
 
 __all__ = ["OffsetStandard", "Placement", "SimulatedBench", "serve"]

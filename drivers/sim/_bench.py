@@ -2,28 +2,35 @@
 
 import threading
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drivers.sim._analyser import Analyser
+from drivers.sim._file import SimulationFile
 from drivers.sim._hand import Hand, Placement
+from drivers.sim._instruments.catalogue import ANALYSER, MODELS
+from drivers.sim._instruments.generators import GENERATORS
+from drivers.sim._instruments.setup import Setup
 from drivers.sim._links import Instrument
-from drivers.sim._parts import sampled
-from drivers.sim._physics import SimulationFile
-from drivers.sim._pna import n5222b
-from drivers.sim._ports import Ports
-from measure.documents import Document, suggest
+from drivers.sim._physics.analyser import Analyser
+from drivers.sim._physics.parts import sampled
+from drivers.sim._physics.ports import Ports
+from drivers.sim._pna.commands import n5222b
+from drivers.sim._test_sets.figures import Figures
+from drivers.sim._test_sets.layouts import lay_out
+from drivers.sim._test_sets.rig import Rig
+from drivers.sim._test_sets.stock import Stock
+from measure.documents import Document, KeyedError, suggest
+from measure.errors import InputError
+from measure.units import parse_quantity
 
 if TYPE_CHECKING:
     import pyvisa
 
 __all__ = ["SimulatedBench"]
-
-_MODELS: Mapping[str, Callable[[Analyser], Instrument]] = {"n5222b": n5222b}
 
 
 class SimulatedBench:
@@ -42,7 +49,8 @@ class SimulatedBench:
         self.lock = threading.Lock()
         self._physics = file.physics
         self._hand = Hand(document, file)
-        self._ports = Ports(2, self._random("connectors") if file.physics.repeatability else None)
+        self._ports, self._rig = self._set_up(file.physics.test_set)
+        self._check_one_generator()
         self.instruments = {name: self._build(name) for name in file.physics.instruments}
         self.addresses = {address: entry.device for address, entry in file.resources.items()}
         for address, name in self.addresses.items():
@@ -74,15 +82,52 @@ class SimulatedBench:
         with self.lock:
             self._ports.attach(self._hand.fetch(placements))
 
+    def set_by_hand(self, what: str, value: float | str) -> None:
+        """Turn the `attenuator` (dB) or `phase_shifter` (degrees of lag), or choose a `route`.
+
+        It holds until the next action on that part, be it by hand or by an instrument.
+        """
+        if self._rig is None:
+            raise InputError(f"the simulated bench has no test set, and so no {what}")
+        with self.lock:
+            if what == "route":
+                self._rig.selector(str(value)).chosen = str(value)
+            else:
+                self._rig.dial(what).turn(parse_quantity(value, ""))
+
+    def _set_up(self, figures: Figures | None) -> tuple[Ports, Rig | None]:
+        if figures is None:
+            return self._new_ports(2), None
+        with self.document.blame("physics", "test_set"):
+            plan = lay_out(Stock(figures, self._hand.read))
+        ports = self._new_ports(len(plan.test_ports))
+        dials = self._random("dials") if self._physics.resolution else None
+        return ports, Rig(plan, figures, ports, dials)
+
+    def _new_ports(self, count: int) -> Ports:
+        return Ports(count, self._random("connectors") if self._physics.repeatability else None)
+
     def _build(self, name: str) -> Instrument:
-        physics = self._physics
-        model = physics.instruments[name].model
-        if model.lower() not in _MODELS:
-            cause = f"{model!r} is not simulated; {suggest(model, _MODELS)}"
-            raise self.document.error(cause, "physics", "instruments", name)
-        random = self._random(f"instrument {name}")
-        analyser = Analyser(self._ports, random, noise=physics.noise, leakage=physics.leakage)
-        return _MODELS[model.lower()](analyser)
+        physics, random = self._physics, self._random(f"instrument {name}")
+        entry = physics.instruments[name]
+        model = entry.model.lower()
+        with self.document.blame("physics", "instruments", name):
+            if model not in MODELS:
+                raise InputError(f"{entry.model!r} is not simulated; {suggest(model, MODELS)}")
+            if foreign := entry.model_fields_set - {"model", *MODELS[model].keys}:
+                raise KeyedError(f"the model {entry.model} has no use for this key", min(foreign))
+            if self._rig is not None:
+                return MODELS[model].build(Setup(entry, self._rig, random, physics.noise))
+            if model != ANALYSER:
+                raise InputError(f"the model {entry.model} needs physics.test_set")
+        return n5222b(Analyser(self._ports, random, noise=physics.noise, leakage=physics.leakage))
+
+    def _check_one_generator(self) -> None:
+        entries = self._physics.instruments
+        generators = [name for name in entries if entries[name].model.lower() in GENERATORS]
+        if len(generators) > 1:
+            cause = f"the test set is already fed by {generators[0]!r}"
+            raise self.document.error(cause, "physics", "instruments", generators[1])
 
     def _random(self, purpose: str) -> np.random.Generator:
         """A stream for each purpose, so that drawing from one does not shift the others."""

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from drivers.sim._parts import Z0
-from drivers.sim._physics import Mistake, SimulationFile, Standard
-from drivers.sim._ports import Attachment, Part
-from drivers.sim._standards import OffsetStandard
+from drivers.sim._file import Mistake, SimulationFile, Standard
+from drivers.sim._physics.parts import Z0
+from drivers.sim._physics.ports import Attachment, Part
+from drivers.sim._physics.standards import OffsetStandard
 from measure.documents import Document, suggest
 from measure.errors import InputError
 from measure.network import Network
@@ -29,7 +29,7 @@ class Placement:
 
     Attributes:
         ports: The bench port for each of the part's ports in turn, so `(2, 1)` is turned round.
-            Further ports of the part are ended in 50 ohm.
+            A port with 0, as in `(1, 0, 2)`, and any further ports are ended in 50 ohm.
         standard: A calibration standard as its kit defines it, unless `physics.standards` knows
             better. Without it, the part is the device of this name in `physics.devices`.
     """
@@ -62,7 +62,7 @@ class Hand:
         """A device of the simulation file, read when it is first wanted."""
         if name not in self._devices:
             with self._document.blame("physics", "devices", name):
-                self._devices[name] = self._read(self._device_file(name))
+                self._devices[name] = self.read(self._device_file(name))
         return self._devices[name]
 
     def _device_file(self, name: str) -> str:
@@ -91,15 +91,16 @@ class Hand:
             known = [_NOTHING, *kit, *self._device_files]
             raise InputError(f"{name!r} is not on the bench; {suggest(name, known)}")
         if part.ports < len(ports):
-            return [Attachment(name, (port,), part) for port in ports]
+            return [Attachment(name, (port,), part) for port in ports if port]
         return [Attachment(name, ports, part)]
 
     def _true_standard(self, name: str, standard: Standard) -> Part:
         with self._document.blame("physics", "standards", name):
             if standard.file is None:
                 return standard.offset_standard(name)
-            return self._read(standard.file)
+            return self.read(standard.file)
 
-    def _read(self, file: str) -> Network:
+    def read(self, file: str) -> Network:
+        """A Touchstone file that the simulation file names."""
         path = self._document.locate(file)
         return read_touchstone(path).replace(name=path.name)

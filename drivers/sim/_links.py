@@ -9,7 +9,13 @@ _MESSAGE_AVAILABLE = 16
 
 
 class Instrument(Protocol):
-    """Bytes in, reply messages out. It knows nothing of VISA or sockets."""
+    """Bytes in, reply messages out. It knows nothing of VISA or sockets.
+
+    Attributes:
+        greeting: What it sends unasked on each new stream.
+    """
+
+    greeting: bytes
 
     def receive(self, data: bytes, end: bool = False) -> list[bytes]:
         """Take any piece of the input; `end` says that a message ends with it."""
@@ -41,7 +47,7 @@ class StreamLink:
 
     def __init__(self, instrument: Instrument) -> None:
         self._instrument = instrument
-        self._unread = bytearray()
+        self._unread = bytearray(instrument.greeting)
 
     def write(self, data: bytes, end: bool) -> None:
         """Send bytes to the instrument."""
@@ -73,6 +79,11 @@ class StreamLink:
 
 class MessageLink(StreamLink):
     """GPIB, VXI-11 or USB: a reply waits in the instrument, and its last byte carries END."""
+
+    def __init__(self, instrument: Instrument) -> None:
+        super().__init__(instrument)
+        # Only a stream is greeted.
+        self.discard()
 
     def write(self, data: bytes, end: bool) -> None:
         """Send bytes to the instrument, which drops any reply that it still holds."""

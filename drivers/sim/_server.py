@@ -66,6 +66,7 @@ class _Server:
             # An earlier client may have gone in the middle of a message.
             with self._lock:
                 self._instrument.clear()
+            client.sendall(self._instrument.greeting)
             while data := client.recv(65536):
                 with self._lock:
                     replies = self._instrument.receive(data)

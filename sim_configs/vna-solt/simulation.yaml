@@ -22,6 +22,7 @@ physics:
   seed: 1
   noise: true
   repeatability: true
+  resolution: true
   # What each device of the plan really is: a Touchstone file, relative to this one.
   devices:
     dut: ../devices/filter-with-isolator.s2p

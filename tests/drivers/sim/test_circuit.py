@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import skrf
 
-from drivers.sim import OffsetStandard, _analyser, _parts
-from drivers.sim._circuit import cascade, solve
+from drivers.sim import OffsetStandard
+from drivers.sim._physics import analyser, parts
+from drivers.sim._physics.circuit import cascade, solve
 from measure.errors import InputError
 from measure.network import Network
 
@@ -48,18 +49,18 @@ def test_impossible_wiring_is_refused(ports):
 
 
 def test_an_oscillator_is_refused():
-    mirror = _parts.matrix([0, 1], [1, np.ones(1)])
+    mirror = parts.matrix([0, 1], [1, np.ones(1)])
     with pytest.raises(InputError, match="oscillate"):
-        cascade(mirror, _parts.termination(np.ones(1)))
+        cascade(mirror, parts.termination(np.ones(1)))
 
 
 def test_a_quarter_wave_line_transforms_its_load():
-    load = _parts.termination(np.array([reflection(200)]))
-    assert abs(cascade(_parts.line(np.array([0.5j * np.pi]), 100), load).item()) < 1e-15
+    load = parts.termination(np.array([reflection(200)]))
+    assert abs(cascade(parts.line(np.array([0.5j * np.pi]), 100), load).item()) < 1e-15
 
 
 def test_the_analysers_reflectometers_are_passive_and_reciprocal():
-    for arm in _analyser._ARMS:
+    for arm in analyser._ARMS:
         s = arm.reflectometer(np.linspace(0, 26.5e9, 201))
         assert np.linalg.norm(s, 2, axis=(1, 2)).max() < 1
         np.testing.assert_allclose(s, s.transpose(0, 2, 1), atol=1e-14)
@@ -68,8 +69,8 @@ def test_the_analysers_reflectometers_are_passive_and_reciprocal():
 @pytest.mark.parametrize("z0", [75, [30 + 10j, 90 - 20j]])
 def test_a_network_at_another_reference_is_the_same_part(z0):
     y = 1 / (20 + 1j * W * 1e-9)
-    network = Network.from_parameters("Y", F, _parts.matrix([y, -y], [-y, y]), z0)
-    np.testing.assert_allclose(_parts.sampled(network, F[::-1]), _parts.series(1 / y)[::-1])
+    network = Network.from_parameters("Y", F, parts.matrix([y, -y], [-y, y]), z0)
+    np.testing.assert_allclose(parts.sampled(network, F[::-1]), parts.series(1 / y)[::-1])
 
 
 @pytest.mark.parametrize("role", ["open", "short"])

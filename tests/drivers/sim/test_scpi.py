@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers.sim import SimulatedBench
-from drivers.sim._scpi_commands import Commands
+from drivers.sim._scpi.commands import Commands
 from measure.documents import Document
 
 FILE = "resources: {}\nphysics: {instruments: {vna: N5222B}}"

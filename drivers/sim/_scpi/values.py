@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drivers.sim._scpi_status import Code, ScpiError
+from drivers.sim._scpi.status import Code, ScpiError
 from measure.arrays import RealArray
 
 __all__ = [
@@ -68,6 +68,7 @@ class Real:
     high: float
     unit: str = ""
     steps: Sequence[float] = ()
+    digits: int = 12
 
     def parse(self, field: bytes) -> float:
         limit = self.limit(field)
@@ -87,7 +88,7 @@ class Real:
         return next((step for step in self.steps if step >= value), value)
 
     def format(self, value: float) -> str:
-        return f"{value:+.11E}"
+        return f"{value:+.{self.digits - 1}E}"
 
 
 class Integer(Real):

@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from drivers.sim import _parts
-from drivers.sim._circuit import cascade
+from drivers.sim._physics import parts
+from drivers.sim._physics.circuit import cascade
 from measure.arrays import Array, ComplexArray, RealArray
 from measure.errors import InputError
 from measure.units import format_quantity
@@ -62,7 +62,7 @@ class OffsetStandard:
 
     def _offset(self, f: RealArray) -> ComplexArray:
         if self.delay == 0:
-            return _parts.cable(f, 0.0)
+            return parts.cable(f, 0.0)
         return self._waveguide(f) if self.cutoff else self._coax(f)
 
     def _coax(self, f: RealArray) -> ComplexArray:
@@ -71,7 +71,7 @@ class OffsetStandard:
         w, skin_loss = 2 * np.pi * f, self.loss * np.sqrt(f / 1e9)
         alpha_l = skin_loss * self.delay / (2 * self.offset_z0)
         beta_l = w * self.delay + alpha_l
-        return _parts.line(alpha_l + 1j * beta_l, self.offset_z0 + (1 - 1j) * skin_loss / (2 * w))
+        return parts.line(alpha_l + 1j * beta_l, self.offset_z0 + (1 - 1j) * skin_loss / (2 * w))
 
     def _waveguide(self, f: RealArray) -> ComplexArray:
         if f.min() <= self.cutoff:
@@ -82,20 +82,20 @@ class OffsetStandard:
         walls = (1 + 2 * self.height_to_width * ratio**2) / (np.sqrt(ratio) * dispersion)
         alpha_l = self.loss * self.delay / _FREE_SPACE_IMPEDANCE * walls
         beta_l = 2 * np.pi * f * self.delay * dispersion
-        return _parts.line(alpha_l + 1j * beta_l, self.offset_z0)
+        return parts.line(alpha_l + 1j * beta_l, self.offset_z0)
 
     def _end(self, f: RealArray) -> list[ComplexArray]:
         admittance = 2j * np.pi * f * _polynomial(self.c, f)
         impedance = 2j * np.pi * f * _polynomial(self.l, f) + (self.resistance or 0)
-        ground = _parts.termination(-np.ones_like(f))
+        ground = parts.termination(-np.ones_like(f))
         match self.termination:
             case "open":
                 leak = 1 / self.resistance if self.resistance else 0
-                return [_parts.shunt(admittance + leak), _parts.termination(np.ones_like(f))]
+                return [parts.shunt(admittance + leak), parts.termination(np.ones_like(f))]
             case "short":
-                return [_parts.series(impedance), ground]
+                return [parts.series(impedance), ground]
             case "load":
-                return [_parts.shunt(admittance), _parts.series(impedance), ground]
+                return [parts.shunt(admittance), parts.series(impedance), ground]
             case "thru":
                 return []
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from drivers.sim._channel import Ratio
-from drivers.sim._pna_state import PORTS, Pna
-from drivers.sim._pna_traces import PHYSICAL_RECEIVERS, numbered
-from drivers.sim._scpi_commands import Commands
-from drivers.sim._scpi_status import Code, ScpiError
-from drivers.sim._scpi_values import TEXT, Choice, Integer
+from drivers.sim._pna.channel import Ratio
+from drivers.sim._pna.state import PORTS, Pna
+from drivers.sim._pna.traces import PHYSICAL_RECEIVERS, numbered
+from drivers.sim._scpi.commands import Commands, itself
+from drivers.sim._scpi.status import Code, ScpiError
+from drivers.sim._scpi.values import TEXT, Choice, Integer
 from measure.arrays import Array, ComplexArray
 
 __all__ = ["commands"]
@@ -42,7 +42,7 @@ _SNP_FORMAT = Choice(*_SNP_COLUMNS, "AUTO")
 _setting, _on = commands.setting, commands.on
 _setting("FORMat:BORDer", Choice("NORMal", "SWAPped"), lambda pna: pna.format, "byte_order")
 _setting("CALCulate#:FORMat", _DISPLAY, Pna.selected, "display")
-_setting("MMEMory:STORe:TRACe:FORMat:SNP", _SNP_FORMAT, lambda pna: pna, "snp_format")
+_setting("MMEMory:STORe:TRACe:FORMat:SNP", _SNP_FORMAT, itself, "snp_format")
 _on("FORMat[:DATA]?")(lambda pna: f"{'REAL' if pna.format.bits else 'ASC'},{pna.format.bits:+d}")
 
 

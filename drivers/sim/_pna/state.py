@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import count
 
-from drivers.sim._analyser import Analyser
-from drivers.sim._channel import Channel, Measurement, Ratio
-from drivers.sim._scpi_status import Code, ScpiError
-from drivers.sim._scpi_values import DataFormat, Integer, Real
-from drivers.sim._stimulus import Stimulus
+from drivers.sim._physics.analyser import Analyser
+from drivers.sim._pna.channel import Channel, Measurement, Ratio
+from drivers.sim._pna.stimulus import Stimulus
+from drivers.sim._scpi.status import Code, ScpiError
+from drivers.sim._scpi.values import DataFormat, Integer, Real
 
 __all__ = ["BANDWIDTH", "FREQUENCY", "POINTS", "PORTS", "POWER", "Pna", "checked_suffix"]
 

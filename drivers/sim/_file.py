@@ -1,14 +1,25 @@
 """What a simulation file may say."""
 
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
-from drivers.sim._standards import OffsetStandard, Termination
-from measure.documents import AnyCase, Hertz, KeyedError, Number, Ohms, Seconds, Section, quantity
+from drivers.sim._physics.standards import OffsetStandard, Termination
+from drivers.sim._test_sets.figures import Figures
+from measure.documents import (
+    AnyCase,
+    Decibels,
+    Hertz,
+    KeyedError,
+    Number,
+    Ohms,
+    Seconds,
+    Section,
+    quantity,
+)
 from measure.units import parse_quantity
 
-__all__ = ["Mistake", "SimulationFile", "Standard"]
+__all__ = ["InstrumentEntry", "Mistake", "SimulationFile", "Standard"]
 
 
 def _impedance(given: Any) -> complex:
@@ -66,17 +77,33 @@ class Mistake(Section):
     port: Annotated[int, Field(ge=1)] | None = None
 
 
-class _Instrument(Section):
+_Output = Annotated[str, BeforeValidator(lambda name: str(name).upper())]
+
+
+class InstrumentEntry(Section):
+    """An instrument's model, and how it is wired to the test set."""
+
     model: str
+    input: Annotated[str, AnyCase] = "b"
+    ratio: Annotated[Literal["b/a", "a/b"], AnyCase] = "b/a"
+    paths: dict[str, Annotated[dict[_Output, int], Field(min_length=1)]] = Field(
+        default_factory=dict
+    )
+    sections: dict[_Output, Annotated[Decibels, Field(ge=0)]] = Field(default_factory=dict)
+    dial: str | None = None
+    command: str = ""
+    query: str | None = None
 
 
 class _Physics(Section):
     instruments: Annotated[
-        dict[str, Annotated[_Instrument, _short_for("model")]], Field(min_length=1)
+        dict[str, Annotated[InstrumentEntry, _short_for("model")]], Field(min_length=1)
     ]
+    test_set: Figures | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     noise: bool = True
     repeatability: bool = True
+    resolution: bool = True
     leakage: bool = True
     devices: dict[str, str] = Field(default_factory=dict)
     standards: dict[str, Annotated[Standard, _short_for("file")]] = Field(default_factory=dict)

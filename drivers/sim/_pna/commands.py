@@ -1,16 +1,16 @@
 """The Keysight PNA: its commands for preset, stimulus and triggering, joined with the rest."""
 
-from drivers.sim import _pna_data, _pna_segments, _pna_traces
-from drivers.sim._analyser import Analyser
-from drivers.sim._pna_state import BANDWIDTH, FREQUENCY, POINTS, PORTS, POWER, Pna, checked_suffix
-from drivers.sim._scpi import ScpiInstrument
-from drivers.sim._scpi_commands import Commands
-from drivers.sim._scpi_status import Code, ScpiError
-from drivers.sim._scpi_values import BOOLEAN, Choice, Integer, Real
+from drivers.sim._physics.analyser import Analyser
+from drivers.sim._pna import data, segments, traces
+from drivers.sim._pna.state import BANDWIDTH, FREQUENCY, POINTS, PORTS, POWER, Pna, checked_suffix
+from drivers.sim._scpi.commands import Commands, itself
+from drivers.sim._scpi.instrument import ScpiInstrument
+from drivers.sim._scpi.status import Code, ScpiError
+from drivers.sim._scpi.values import BOOLEAN, Choice, Integer, Real
 
 __all__ = ["n5222b"]
 
-_commands = Commands(_pna_data.commands, _pna_segments.commands, _pna_traces.commands)
+_commands = Commands(data.commands, segments.commands, traces.commands)
 
 
 def n5222b(analyser: Analyser) -> ScpiInstrument:
@@ -37,8 +37,8 @@ _setting("SENSe#:AVERage[:STATe]", BOOLEAN, Pna.channel, "averaging")
 _setting("SENSe#:AVERage:COUNt", Integer(1, 65_536), Pna.channel, "average_count")
 _setting("SENSe#:AVERage:MODE", Choice("POINt", "SWEep"), Pna.channel, "average_mode")
 _setting("SENSe#:SWEep:GROups:COUNt", Integer(1, 2_000_000), Pna.channel, "group_count")
-_setting("TRIGger[:SEQuence]:SOURce", _TRIGGER_SOURCE, lambda pna: pna, "trigger_source")
-_setting("TRIGger[:SEQuence]:SCOPe", Choice("ALL", "CURRent"), lambda pna: pna, "trigger_scope")
+_setting("TRIGger[:SEQuence]:SOURce", _TRIGGER_SOURCE, itself, "trigger_source")
+_setting("TRIGger[:SEQuence]:SCOPe", Choice("ALL", "CURRent"), itself, "trigger_scope")
 _setting("OUTPut[:STATe]", BOOLEAN, lambda pna: pna.analyser, "rf_on")
 
 _on = _commands.on

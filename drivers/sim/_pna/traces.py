@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from drivers.sim._channel import Measurement, Ratio
-from drivers.sim._pna_state import PORTS, Pna, checked_suffix
-from drivers.sim._scpi_commands import Commands
-from drivers.sim._scpi_status import Code, ScpiError
-from drivers.sim._scpi_values import BOOLEAN, TEXT, Choice, Integer
+from drivers.sim._pna.channel import Measurement, Ratio
+from drivers.sim._pna.state import PORTS, Pna, checked_suffix
+from drivers.sim._scpi.commands import Commands
+from drivers.sim._scpi.status import Code, ScpiError
+from drivers.sim._scpi.values import BOOLEAN, TEXT, Choice, Integer
 
 __all__ = ["PHYSICAL_RECEIVERS", "commands", "numbered"]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from drivers.sim._analyser import Drive
+from drivers.sim._physics.analyser import Drive
 from measure.arrays import RealArray
 
 __all__ = ["Segment", "Stimulus"]

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import Protocol, TypeAlias
 
-from drivers.sim._scpi_commands import Commands, Reply
-from drivers.sim._scpi_status import Code, ScpiError, Status
-from drivers.sim._scpi_values import Integer
+from drivers.sim._scpi.commands import Commands, Reply
+from drivers.sim._scpi.status import Code, ScpiError, Status
+from drivers.sim._scpi.values import Integer
 from measure.errors import InputError
 
 __all__ = ["Device", "ScpiInstrument"]
@@ -28,14 +28,17 @@ class Device(Protocol):
 
     def is_waiting(self) -> bool:
         """Whether an operation has begun that cannot end without a trigger."""
+        return False
 
 
 class ScpiInstrument:
     """Parses messages and applies `commands` to `device`."""
 
-    def __init__(self, device: Device, commands: Commands) -> None:
+    greeting = b""
+
+    def __init__(self, device: Device, commands: Commands, status: Status | None = None) -> None:
         self.device = device
-        self.status = Status()
+        self.status = status or Status()
         self._commands = commands
         self._input = bytearray()
 

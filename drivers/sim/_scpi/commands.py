@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from drivers.sim._scpi_status import Code, ScpiError
-from drivers.sim._scpi_values import Kind, Real, short_form
+from drivers.sim._scpi.status import Code, ScpiError
+from drivers.sim._scpi.values import Kind, Real, short_form
 
-__all__ = ["Call", "Commands", "Reply"]
+__all__ = ["Call", "Commands", "Reply", "itself"]
 
 Reply: TypeAlias = str | bytes | None
 _Handler = TypeVar("_Handler", bound=Callable[..., Reply])
@@ -89,6 +89,11 @@ class Commands:
         def write(*given: Any) -> None:
             setattr(owner(*given[:-1]), name, given[-1])
 
+        self.query(header, kind, owner, name)
+
+    def query(self, header: str, kind: Kind, owner: Callable[..., object], name: str) -> None:
+        """Declare only the query of a setting."""
+
         @self.on(f"{header}?", takes_rest=True)
         def read(*given: Any) -> str:
             value = getattr(owner(*given[:-1]), name)
@@ -105,6 +110,11 @@ class Commands:
         if any(node[2] and place not in places for place, node in enumerate(nodes)):
             return None
         return Call(command, [1 if at is None else int(nodes[at][2] or 1) for at in places])
+
+
+def itself(target: object) -> object:
+    """The owner of a setting that the target holds itself."""
+    return target
 
 
 def _limit(kind: Kind, fields: Sequence[bytes]) -> float:

@@ -11,9 +11,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from drivers.sim._circuit import Link, Port, cascade, solve
-from drivers.sim._parts import amplitude, cable, coupler, delayed, matrix, mismatch
-from drivers.sim._ports import Ports
+from drivers.sim._physics.circuit import Link, Port, cascade, solve
+from drivers.sim._physics.parts import amplitude, cable, coupler, delayed, matrix, mismatch
+from drivers.sim._physics.ports import Ports
 from measure.arrays import Array, ComplexArray, RealArray
 
 __all__ = ["RECEIVERS", "Analyser", "Drive"]

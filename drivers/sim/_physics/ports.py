@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from drivers.sim._circuit import Link, solve
-from drivers.sim._parts import Contact, bare_connector, sampled
-from drivers.sim._standards import OffsetStandard
+from drivers.sim._physics.circuit import Link, solve
+from drivers.sim._physics.parts import Contact, bare_connector, sampled
+from drivers.sim._physics.standards import OffsetStandard
 from measure.arrays import ComplexArray, RealArray
 from measure.errors import InputError
 from measure.network import Network
@@ -20,17 +20,22 @@ Part: TypeAlias = OffsetStandard | Network
 
 @dataclass(frozen=True, eq=False)
 class Attachment:
-    """A part whose first ports sit on the given bench ports."""
+    """A part whose first ports sit on the given bench ports; one on port 0 ends in a load."""
 
     name: str
     ports: tuple[int, ...]
     part: Part
 
+    @property
+    def taken(self) -> tuple[int, ...]:
+        """The bench ports that it takes up."""
+        return tuple(port for port in self.ports if port)
+
     def scattering(self, f: RealArray) -> ComplexArray:
-        """The part with any further ports ended in 50 ohm."""
-        part, used = self.part, len(self.ports)
+        """The part as those ports see it, with its others ended in 50 ohm."""
+        part, used = self.part, np.flatnonzero(self.ports)
         s = sampled(part, f) if isinstance(part, Network) else part.scattering(f)
-        return s[:, :used, :used]
+        return s[:, used[:, None], used]
 
 
 class Ports:
@@ -53,7 +58,7 @@ class Ports:
         in_place = {(old.name, old.ports) for old in self._attached}
         contacts = dict.fromkeys(self.numbers, Contact())
         for new in attachments:
-            for port in new.ports:
+            for port in new.taken:
                 stays = (new.name, new.ports) in in_place
                 contacts[port] = self._contacts[port] if stays else self._mate()
         self._attached, self._contacts = tuple(attachments), contacts
@@ -62,7 +67,7 @@ class Ports:
     def scattering(self, f: RealArray) -> ComplexArray:
         """What an instrument sees when it looks out of all the ports."""
         blocks = {f"joint {port}": joint.scattering(f) for port, joint in self._contacts.items()}
-        parts = {each.ports: each.scattering(f) for each in self._attached}
+        parts = {each.taken: each.scattering(f) for each in self._attached}
         bare = set(self.numbers).difference(*parts)
         parts |= {(port,): bare_connector(f) for port in bare}
         links: list[Link] = []
@@ -76,13 +81,13 @@ class Ports:
         return Contact.drawn(self._random) if self._random else Contact()
 
     def _check(self, attachments: Sequence[Attachment]) -> None:
-        taken = [port for each in attachments for port in each.ports]
+        taken = [port for each in attachments for port in each.taken]
         for port in taken:
             if port not in self.numbers:
                 raise InputError(f"the simulated bench has no port {port}")
             if taken.count(port) > 1:
                 raise InputError(f"port {port} cannot take two connectors at once")
         for each in attachments:
-            if not 1 <= len(each.ports) <= each.part.ports:
+            if not each.taken or len(each.ports) > each.part.ports:
                 kind = f"{each.part.ports}-port"
                 raise InputError(f"{each.name!r} is a {kind} and cannot sit on ports {each.ports}")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drivers.sim._circuit import cascade
+from drivers.sim._physics.circuit import cascade
 from measure.arrays import Array, ComplexArray, RealArray
 from measure.errors import InputError
 from measure.network import Network
@@ -22,12 +22,14 @@ __all__ = [
     "coupler",
     "delayed",
     "line",
+    "matched",
     "matrix",
     "mismatch",
     "sampled",
     "series",
     "shunt",
     "termination",
+    "wheatstone",
 ]
 
 Z0 = 50.0
@@ -83,10 +85,14 @@ def line(propagation: Array, impedance: ArrayLike = Z0) -> ComplexArray:
     return matrix([echo, through], [through, echo])
 
 
+def matched(through: Array) -> ComplexArray:
+    """A reciprocal two-port without echo."""
+    return matrix([0, through], [through, 0])
+
+
 def cable(f: RealArray, delay: float, loss_db: float = 0.0) -> ComplexArray:
     """A matched cable whose loss, `loss_db` at 1 GHz, grows with the root of frequency."""
-    through = amplitude(loss_db * np.sqrt(f / 1e9)) * delayed(f, delay)
-    return matrix([0, through], [through, 0])
+    return matched(amplitude(loss_db * np.sqrt(f / 1e9)) * delayed(f, delay))
 
 
 def coupler(
@@ -106,6 +112,21 @@ def coupler(
         [coupled, leak, match, -main],
         [leak, coupled, -main, match],
     )
+
+
+def wheatstone(ratio_arms: Array, reference_arm: Array) -> ComplexArray:
+    """A bridge of three resistors, given by their reflections; ports source, test and detector.
+
+    The source is on the top node. A ratio arm leads from there to the test node and another to the
+    reference node, which the reference arm grounds. The detector floats between those two nodes.
+    """
+    ratio, reference = ((1 - arm) / (1 + arm) for arm in (ratio_arms, reference_arm))
+    admittance = matrix(
+        [2 * ratio, -ratio, -ratio], [-ratio, ratio, 0], [-ratio, 0, ratio + reference]
+    )
+    nodes_by_port = np.array([[1, 0, 0], [0, 1, 1], [0, 0, -1]])
+    with_loads = admittance + nodes_by_port @ nodes_by_port.T
+    return np.asarray(2 * nodes_by_port.T @ np.linalg.inv(with_loads) @ nodes_by_port - np.eye(3))
 
 
 def bare_connector(f: RealArray) -> ComplexArray:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from drivers.sim._pna_state import BANDWIDTH, FREQUENCY, POINTS, PORTS, POWER, Pna, checked_suffix
-from drivers.sim._scpi_commands import Commands
-from drivers.sim._scpi_status import Code, ScpiError
-from drivers.sim._scpi_values import BOOLEAN, Choice, Real
-from drivers.sim._stimulus import Segment, Stimulus
+from drivers.sim._pna.state import BANDWIDTH, FREQUENCY, POINTS, PORTS, POWER, Pna, checked_suffix
+from drivers.sim._pna.stimulus import Segment, Stimulus
+from drivers.sim._scpi.commands import Commands
+from drivers.sim._scpi.status import Code, ScpiError
+from drivers.sim._scpi.values import BOOLEAN, Choice, Real
 
 __all__ = ["commands"]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drivers.sim._analyser import RECEIVERS, Analyser, Drive
-from drivers.sim._stimulus import Stimulus
+from drivers.sim._physics.analyser import RECEIVERS, Analyser, Drive
+from drivers.sim._pna.stimulus import Stimulus
 from measure.arrays import ComplexArray
 from measure.errors import InputError
 

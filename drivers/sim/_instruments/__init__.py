@@ -1,0 +1,1 @@
+"""The instruments that feed, switch and read a test set."""

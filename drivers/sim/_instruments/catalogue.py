@@ -1,0 +1,39 @@
+"""The models that can stand at a test set."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from drivers.sim._instruments.commanded import CommandedDial
+from drivers.sim._instruments.generators import GENERATORS
+from drivers.sim._instruments.meters import METERS
+from drivers.sim._instruments.mini_circuits import Rudat, Sp4t, Spdt
+from drivers.sim._instruments.receivers import Receivers
+from drivers.sim._instruments.setup import Setup
+from drivers.sim._instruments.switch_drivers import SWITCH_DRIVERS
+from drivers.sim._instruments.voltmeter import hp8508a
+from drivers.sim._links import Instrument
+from drivers.sim._pna.commands import n5222b
+
+__all__ = ["ANALYSER", "MODELS"]
+
+ANALYSER = "n5222b"
+"""The one model that also works without a test set."""
+
+
+class _Model(NamedTuple):
+    build: Callable[[Setup], Instrument]
+    keys: tuple[str, ...] = ()
+    """What its entry in the simulation file may hold besides `model`."""
+
+
+MODELS: Mapping[str, _Model] = {
+    ANALYSER: _Model(lambda setup: n5222b(Receivers(setup)), ("input",)),
+    **{name: _Model(build) for name, build in GENERATORS.items()},
+    "8508a": _Model(hp8508a, ("ratio",)),
+    **{name: _Model(build, ("input",)) for name, build in METERS.items()},
+    **{name: _Model(build, ("paths", "sections")) for name, build in SWITCH_DRIVERS.items()},
+    "spdt": _Model(Spdt, ("paths",)),
+    "sp4t": _Model(Sp4t, ("paths",)),
+    "rudat": _Model(Rudat),
+    "commanded": _Model(CommandedDial, ("dial", "command", "query")),
+}

@@ -1,0 +1,1 @@
+"""Parts, test ports and the wave equations that join them."""

@@ -1,0 +1,1 @@
+"""The SCPI language, as an instrument hears it."""

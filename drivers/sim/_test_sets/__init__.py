@@ -1,0 +1,1 @@
+"""Bridges, couplers and reflectometers, as circuits between a generator and detectors."""
