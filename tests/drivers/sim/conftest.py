@@ -1,8 +1,13 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import yaml
 
-from drivers.sim import SimulatedBench
+import sim_configs
+from drivers.sim import Placement, SimulatedBench
+from measure.documents import Document
+from measure.network import Network
 
 SOCKET = "TCPIP0::127.0.0.1::5025::SOCKET"
 ADDRESSES = (SOCKET, "GPIB0::16::INSTR", "ASRL1::INSTR")
@@ -100,3 +105,63 @@ def open_analyser(simulation):
 def vna(open_analyser):
     """A PNA without noise, on perfect connectors."""
     return open_analyser(noise=False, repeatability=False)
+
+
+class Desk:
+    """A script's view of a test set's instruments, at the byte level."""
+
+    def __init__(self, bench):
+        self.bench = bench
+
+    def ask(self, name, line):
+        return b"".join(self.bench.instruments[name].receive(f"{line}\n".encode())).decode().strip()
+
+    def numbers(self, name, line):
+        return [float(field) for field in self.ask(name, line).split(",")]
+
+    def errors(self, name, line=""):
+        self.ask(name, line)
+        return list(iter(lambda: int(self.ask(name, "SYST:ERR?").split(",")[0]), 0))
+
+    def tune(self, f=1e9, level=0):
+        assert self.errors("generator", f"FREQ {f};:POW {level};:OUTP ON") == []
+        self.f = f
+
+    def put(self, s, ports=None):
+        """Connects a part that is the same at all frequencies."""
+        s = np.atleast_2d(s)
+        part = Network([1e5, 2e10], [s, s], 50.0)
+        self.bench.connect([Placement(str(s), ports or (1, 2)[: len(s)], part)])
+
+    def ratio(self, *route):
+        for path in route:
+            self.bench.set_by_hand("route", path)
+        return complex(*self.numbers("voltmeter", "FORM RECT;MEAS? TRAN"))
+
+    def milliwatts(self, name="meter"):
+        return 1e3 * self.numbers(name, f"*RST;FREQ {self.f};:UNIT:POW W;:INIT;FETC?")[0]
+
+    def waves(self):
+        """The true wave at each detector input."""
+        rig = self.bench._rig
+        return dict(zip(rig.inputs, rig.waves()[1], strict=True))
+
+
+@pytest.fixture
+def desk(tmp_path):
+    """Opens a shipped example, or a test set with instruments of its own, free of chance."""
+
+    def open_one(test_set, instruments=None, figures=None, **changes):
+        physics = {"test_set": test_set, "instruments": {"generator": "N5183B"}}
+        if isinstance(test_set, str):
+            example = Path(sim_configs.__file__).parent / test_set / "simulation.yaml"
+            physics = Document.read(example).data["physics"]
+        physics["test_set"] = physics["test_set"] | (figures or {})
+        physics["instruments"] |= instruments or {}
+        physics |= {"noise": False, "repeatability": False, "resolution": False} | changes
+        text = yaml.safe_dump({"resources": {}, "physics": physics})
+        opened = Desk(SimulatedBench(Document.parse(text, tmp_path / "simulation.yaml")))
+        opened.tune()
+        return opened
+
+    return open_one

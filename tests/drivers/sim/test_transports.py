@@ -133,9 +133,25 @@ def test_the_server_outlives_a_client_and_hangs_up_when_it_ends(bench):
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.parent.name)
 def test_stock_pyvisa_sim_opens_the_examples_and_agrees_on_who_is_there(path):
-    def identities(back_end):
-        with closing(pyvisa.ResourceManager(f"{path}@{back_end}")) as manager:
-            addresses = SimulatedBench.load(path).addresses
-            return [manager.open_resource(each, **LINES).query("*IDN?") for each in addresses]
+    bench = SimulatedBench.load(path)
+    with closing(pyvisa.ResourceManager(f"{path}@sim")) as manager:
+        for address, name in bench.addresses.items():
+            device = bench.document.data["devices"][name]
+            query = device["dialogues"][0]["q"] + device["eom"]["TCPIP SOCKET"]["q"]
+            stock = manager.open_resource(address, read_termination="\n")
+            stock.write_raw(query.encode())
+            assert [stock.read_raw()] == bench.instruments[name].receive(query.encode())
 
-    assert identities("sim") == identities("zweitor") != []
+
+@pytest.mark.parametrize("over_socket", [False, True])
+def test_a_greeting_comes_first_on_each_new_stream(over_socket):
+    bench = SimulatedBench.load(Path(sim_configs.__file__).parent / "bridge-null/simulation.yaml")
+    with ExitStack() as stack:
+        manager = pyvisa.ResourceManager("@py") if over_socket else bench.resource_manager()
+        in_file = {name: address for address, name in bench.addresses.items()}
+        address = (stack.enter_context(serve(bench)) if over_socket else in_file)["switch"]
+        stack.callback(manager.close)
+        for _ in range(2):
+            switch = manager.open_resource(address, **LINES)
+            assert [switch.query("SN?"), switch.read()] == ["", "SN=SIMULATED\r"]
+            switch.close()
