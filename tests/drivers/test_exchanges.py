@@ -229,6 +229,14 @@ def test_another_error_of_a_power_meter_is_raised():
         meter.read_power(1e9)
 
 
+def test_an_epm_channel_is_set_up_again_in_case_the_other_one_reset_it():
+    meter, script = power_meter(channel=2)
+    set_up = ["INIT2:CONT OFF", "UNIT2:POW W", "SENS2:AVER ON", "SENS2:AVER:COUN 4"]
+    assert commands(script) == ["*CLS", "*RST", *set_up]
+    meter.read_power(1e9)
+    assert commands(script) == [*set_up, "SENS2:FREQ 1000000000.0"]
+
+
 def test_dbm_are_not_taken_for_watts():
     meter, script = power_meter()
     script.replies["UNIT1:POW?"] = "DBM"
