@@ -46,4 +46,4 @@ class Table:
 
     def _row(self, label: str, result: str, bound: str, passed: bool) -> None:
         self._misses += not passed
-        print(f"{label:<36} {result:<46}  {bound:<15} {'ok' if passed else 'MISSED'}", flush=True)
+        print(f"{label:<46} {result:<46}  {bound:<15} {'ok' if passed else 'MISSED'}", flush=True)

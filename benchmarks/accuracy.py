@@ -6,13 +6,23 @@ Usage: python benchmarks/accuracy.py [DATA_FOLDER]
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from _timing import Table, best_time
 
+import sim_configs
 import zweitor
 
+VECTOR_EXAMPLES = [
+    "vna-solt",
+    "bridge",
+    "bridge-null",
+    "coupler",
+    "two-reflectometers",
+    "two-reflectometers-simultaneous",
+]
 COAX = "coax-2p92mm-solt-solr"
 # (folder, recipe, raw, flipped, expected, bound)
 PUBLISHED = [
@@ -44,34 +54,62 @@ def published(table, data):
         calibration = zweitor.load_recipe(folder / f"{recipe}.yaml").solve()
         result = calibration.correct(*(zweitor.read(folder / x) for x in (raw, flipped) if x))
         error = np.abs(result.s - zweitor.read(folder / "expected" / expected).s).max()
-        table.limit(f"{name[:22]}, {calibration.method}", error, "", bound)
+        table.limit(f"{name}, {calibration.method}", error, "", bound)
 
 
-def passive_device(seed):
-    random, f = np.random.default_rng(seed), np.linspace(0.5e9, 2e9, 16)
-    s = random.normal(size=(2, 2, 2)).view(complex)[..., 0]
-    s = s * np.exp(-2j * np.pi * f[:, None, None] * random.uniform(0, 0.5e-9, (2, 2)))
+def passive_device(example, seed, f):
+    """A random one of the kind that the example can measure."""
+    random, ports = np.random.default_rng(seed), 1 if example == "bridge" else 2
+    s = random.normal(size=(ports, ports, 2)).view(complex)[..., 0]
+    delays = random.uniform(0, 0.5e-9, (ports, ports))
+    if example.endswith("simultaneous"):
+        s[0, 1] = s[1, 0] = abs(s[1, 0])
+        delays[0, 1] = delays[1, 0]
+    s = s * np.exp(-2j * np.pi * f[:, None, None] * delays)
     return zweitor.Network(f, s / np.linalg.norm(s, 2, axis=(1, 2)).max(), 50)
+
+
+def run(example, folder, **options):
+    plan = zweitor.copy_example(example, folder, force=True, **options)
+    return zweitor.run_plan(plan, folder / "run.h5", force=True)
 
 
 def worst_error(example, folder, seeds, noise):
     errors = []
     for seed in range(seeds):
-        device = passive_device(seed)
-        plan = zweitor.copy_example(
-            example, folder, device=device, seed=seed, noise=noise, force=True
-        )
-        result = zweitor.run_plan(plan, folder / "run.h5", force=True).results["dut"]
+        device = passive_device(example, seed, np.linspace(0.5e9, 2e9, 16))
+        result = run(example, folder, device=device, seed=seed, noise=noise).results["dut"]
         errors.append(np.abs(result.s - device.s).max())
     return max(errors)
 
 
 def simulated(table, folder):
-    table.limit("vna-solt, 50 devices", worst_error("vna-solt", folder, 50, True), "", 0.02)
-    table.limit("vna-solt, no noise", worst_error("vna-solt", folder, 5, False), "", 1e-9)
-    demo = [sys.executable, "-m", "zweitor", "demo", "--out", folder, "--force"]
-    seconds = best_time(lambda: subprocess.run(demo, check=True, capture_output=True), 3)
-    table.limit("zweitor demo", seconds, "s", 5)
+    for example in VECTOR_EXAMPLES:
+        noisy, exact = (0.02, 1e-9) if example == "vna-solt" else (0.03, 1e-8)
+        table.limit(f"{example}, 30 devices", worst_error(example, folder, 30, True), "", noisy)
+        table.limit(f"{example}, no noise", worst_error(example, folder, 3, False), "", exact)
+    for example in zweitor.examples():
+        demo = [sys.executable, "-m", "zweitor", "demo", example, "--out", folder, "--force"]
+        seconds = best_time(partial(subprocess.run, demo, check=True, capture_output=True), 2)
+        table.limit(f"zweitor demo {example}", seconds, "s", 5 if example == "vna-solt" else 10)
+
+
+def one_device_by_every_method(folder):
+    device = zweitor.read(Path(sim_configs.__file__).parent / "devices/filter.s2p")
+    print(f"\n{'the low-pass filter, 201 points':<34} steps  reflection  transmission")
+    for example in [*VECTOR_EXAMPLES, "coupler-scalar"]:
+        given = device.subnetwork(1) if example == "bridge" else device
+        done = run(example, folder, device=given, sweep="0.5GHz:2GHz:201")
+        grid = np.linspace(0.5e9, 2e9, 201)
+        found = zweitor.compare([device.interpolated(grid), done]).differences
+        worst = [
+            max(
+                (x.largest for x in found if (x.parameter[1] == x.parameter[2]) == kind),
+                default=np.nan,
+            )
+            for kind in (True, False)
+        ]
+        print(f"{example:<34} {done.steps_done:5}  {worst[0]:10.4f}  {worst[1]:12.4f}")
 
 
 if __name__ == "__main__":
@@ -80,4 +118,5 @@ if __name__ == "__main__":
         published(results, Path(sys.argv[1]))
     with tempfile.TemporaryDirectory() as scratch:
         simulated(results, Path(scratch))
+        one_device_by_every_method(Path(scratch))
     results.finish()

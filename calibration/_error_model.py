@@ -5,38 +5,12 @@ plain arrays, derivatives and batches.
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
-import numpy as np
-
-from measure.arrays import Array, sealed
-
-Value: TypeAlias = Any
-"""A quantity over frequency: an array, a constant, or anything else that does arithmetic."""
+from measure.fitting import Value
+from measure.two_port import TwoPort
 
 DIRECTIONS = {1: "forward", 2: "reverse"}
-
-
-class TwoPort(NamedTuple):
-    """The four S-parameters, each over frequency."""
-
-    s11: Value
-    s12: Value
-    s21: Value
-    s22: Value
-
-    @classmethod
-    def of(cls, s: Array) -> "TwoPort":
-        return cls(s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1])
-
-    def matrix(self) -> Array:
-        s = np.empty((np.broadcast(*self).size, 2, 2), complex)
-        s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1] = self
-        return sealed(s)
-
-    def seen_from(self, port: int) -> "TwoPort":
-        """With `port` as port 1, so that forward formulas serve the reverse direction too."""
-        return self if port == 1 else TwoPort(self.s22, self.s21, self.s12, self.s11)
 
 
 class PortTerms(NamedTuple):
@@ -87,16 +61,10 @@ class TwelveTerms:
         ]
 
     def correct(self, measured: TwoPort) -> TwoPort:
-        """S = B A^-1, from the waves at the device with each port driving."""
+        """From the waves at the device, with each port driving."""
         a11, a21, b11, b21 = self._waves(0, measured.s11, measured.s21)
         a22, a12, b22, b12 = self._waves(1, measured.s22, measured.s12)
-        scale = 1 / (a11 * a22 - a12 * a21)
-        return TwoPort(
-            s11=(b11 * a22 - b12 * a21) * scale,
-            s12=(b12 * a11 - b11 * a12) * scale,
-            s21=(b21 * a22 - b22 * a21) * scale,
-            s22=(b22 * a11 - b21 * a12) * scale,
-        )
+        return TwoPort.from_waves(TwoPort(a11, a12, a21, a22), TwoPort(b11, b12, b21, b22))
 
     def _waves(self, index: int, reflected: Value, passed: Value) -> tuple[Value, ...]:
         """Into the device at the near and the far port, then out of it likewise."""

@@ -1,22 +1,18 @@
 """What the solvers work on: each standard's reading beside its true value, on one grid."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from calibration._error_model import PathTerms, PortTerms, TwoPort, Value, tracking_ratio
+from calibration import _sliding_load
+from calibration._error_model import PathTerms, PortTerms, tracking_ratio
 from calibration._reflectometer import error_gain, solve_path, solve_port
-from calibration.kit import Kit
-from calibration.offset_model import OffsetModel
-from calibration.standard import REFLECTION_ROLES, Definition, Role, Standard, label
-from measure.arrays import Array, RealArray
-from measure.errors import InputError
-from measure.grid import describe_band, regrid, same_grid
-
-_NEGLIGIBLE_INTERPOLATION_ERROR = 1e-3
+from calibration.standard import Role, label
+from measure.arrays import Array, BoolArray, RealArray
+from measure.fitting import Value
+from measure.two_port import TwoPort
 
 
 class Observation(NamedTuple):
@@ -31,6 +27,8 @@ class Observation(NamedTuple):
     """The name of the raw file, for messages."""
     passed: Value = None
     """The raw S21, wherever one was measured."""
+    parts: tuple[str, ...] = ()
+    """The labels of the positions, for the perfect load that stands for a sliding one."""
 
     def __str__(self) -> str:
         return f"the {self.label} ({self.source})" if self.source else f"the {self.label}"
@@ -43,12 +41,58 @@ class Observations:
     f: RealArray
     items: tuple[Observation, ...]
     warnings: tuple[str, ...] = ()
+    switch: tuple[Value, Value] | None = None
+    """The forward and the reverse switch term."""
+    flagged: BoolArray | None = None
+    """The points at which some reading is not to be trusted."""
+    _at: dict[int, list[Observation]] = field(default_factory=dict, init=False)
     _terms: dict[int, PortTerms] = field(default_factory=dict, init=False)
     _paths: dict[int, PathTerms] = field(default_factory=dict, init=False)
     _gains: dict[int, Array] = field(default_factory=dict, init=False)
 
     def at(self, port: int) -> list[Observation]:
-        return [item for item in self.items if item.port == port]
+        """The port's known reflections, a sliding load among them as a perfect one."""
+        if port not in self._at:
+            items = [
+                x
+                for x in self.items
+                if x.port == port and x.role in ("short", "open", "load", "known")
+            ]
+            if len(positions := self.slides(port)) >= 3:
+                readings = [position.measured for position in positions]
+                others = [x.measured for x in items], [x.actual for x in items]
+                perfect = _sliding_load.perfect_reading(readings, *others)
+                name, parts = label("sliding load", port), tuple(x.label for x in positions)
+                zero = np.zeros(self.f.size, complex)
+                items.append(Observation(name, "load", port, perfect, zero, parts=parts))
+            self._at[port] = items
+        return self._at[port]
+
+    def slides(self, port: int) -> list[Observation]:
+        return [item for item in self.items if item.port == port and item.role == "sliding-load"]
+
+    def sliding_gain(self, *ports: int) -> Value:
+        """The error gain of the sliding loads at the ports, by default at both; 0 without any."""
+        gain: Value = 0
+        for positions in map(self.slides, ports or (1, 2)):
+            if len(positions) >= 3:
+                readings, turns = zip(*((x.measured, x.actual) for x in positions), strict=True)
+                gain = np.maximum(gain, _sliding_load.error_gain(readings, turns))
+        return gain
+
+    def leaks(self) -> tuple[Value, Value]:
+        """The forward and the reverse isolation."""
+        isolation = self.find("isolation")
+        return (isolation.measured.s21, isolation.measured.s12) if isolation else (0, 0)
+
+    def unswitched(self, item: Observation) -> TwoPort:
+        """A two-port's reading without leakage, as if the idle port reflected nothing."""
+        m: TwoPort = item.measured
+        if self.find("isolation"):
+            m = m._replace(s21=m.s21 - self.leaks()[0], s12=m.s12 - self.leaks()[1])
+        if self.switch is None:
+            return m
+        return TwoPort.from_waves(TwoPort(1, m.s12 * self.switch[1], m.s21 * self.switch[0], 1), m)
 
     def find(self, role: Role) -> Observation | None:
         return next((item for item in self.items if item.role == role), None)
@@ -61,13 +105,12 @@ class Observations:
                 return type(value)(*map(cut, value))
             return value[points] if isinstance(value, np.ndarray) else value
 
-        return Observations(
-            self.f[points],
-            tuple(
-                x._replace(measured=cut(x.measured), actual=cut(x.actual), passed=cut(x.passed))
-                for x in self.items
-            ),
+        items = tuple(
+            x._replace(measured=cut(x.measured), actual=cut(x.actual), passed=cut(x.passed))
+            for x in self.items
         )
+        switch = self.switch and (cut(self.switch[0]), cut(self.switch[1]))
+        return replace(self, f=self.f[points], items=items, switch=switch, flagged=None)
 
     def port_terms(self, port: int) -> PortTerms:
         if port not in self._terms:
@@ -77,13 +120,13 @@ class Observations:
 
     def path_terms(self, port: int) -> PathTerms:
         if port not in self._paths:
-            thru, isolation = self.find("thru"), self.find("isolation")
+            thru = self.find("thru")
             assert thru is not None
             self._paths[port] = solve_path(
                 self.port_terms(port),
                 thru.measured.seen_from(port),
                 thru.actual.seen_from(port),
-                isolation.measured.seen_from(port).s21 if isolation else 0,
+                self.leaks()[port - 1],
             )
         return self._paths[port]
 
@@ -93,7 +136,10 @@ class Observations:
 
     def error_gain(self, port: int) -> Array:
         if port not in self._gains:
-            self._gains[port] = error_gain([item.actual for item in self.at(port)])
+            gain = error_gain([item.actual for item in self.at(port)])
+            self._gains[port] = (
+                np.maximum(gain, self.sliding_gain(port)) if self.slides(port) else gain
+            )
         return self._gains[port]
 
     def misfits(self, port: int) -> dict[str, Array]:
@@ -102,107 +148,3 @@ class Observations:
         if len(items) == 3:
             return {}
         return {item.label: np.abs(terms.correct(item.measured) - item.actual) for item in items}
-
-
-def observe(
-    standards: Sequence[Standard], kit: Kit | None, z0: float, ports: tuple[int, ...]
-) -> Observations:
-    """Pair readings with definitions. `ports` are those that the method calibrates."""
-    f = _common_grid(standards)
-    warnings: list[str] = []
-    items = []
-    for standard in standards:
-        for port in _ports_of(standard, ports):
-            name = label(standard.name or standard.role, port)
-            actual = None
-            if standard.role != "isolation":
-                definition = _definition(standard, port, kit, z0, f)
-                actual = _pick(_evaluate(definition, name, port, f, z0, warnings), port)
-            raw = standard.measured
-            passed = raw.s[:, 1, 0] if raw.ports == 2 else None
-            items.append(
-                Observation(name, standard.role, port, _pick(raw.s, port), actual, raw.name, passed)
-            )
-    return Observations(f, tuple(_with_distinct_labels(items)), tuple(warnings))
-
-
-def _common_grid(standards: Sequence[Standard]) -> RealArray:
-    first, *others = standards
-    for other in others:
-        if not same_grid(first.measured.f, other.measured.f):
-            raise InputError(
-                "all standards must be measured at the same frequencies, but "
-                f"{_describe_grid(first)} and {_describe_grid(other)}"
-            )
-    return first.measured.f
-
-
-def _describe_grid(standard: Standard) -> str:
-    name, f = label(standard.name or standard.role, standard.port), standard.measured.f
-    return f"the {name} has {f.size} points over {describe_band(f)}"
-
-
-def _ports_of(standard: Standard, ports: tuple[int, ...]) -> tuple[int | None, ...]:
-    if standard.role not in REFLECTION_ROLES:
-        return (None,)
-    if standard.port:
-        return (standard.port,)
-    if not ports:
-        return (1, 2) if standard.measured.s[:, 1:, 1:].any() else (1,)
-    if standard.measured.ports == 1 and len(ports) > 1:
-        raise InputError(f"the {standard.name or standard.role} is a one-port file: give its port")
-    return ports
-
-
-def _definition(
-    standard: Standard, port: int | None, kit: Kit | None, z0: float, f: RealArray
-) -> Definition:
-    definition = standard.definition
-    if definition is None and kit is not None:
-        kit.check_band(f)
-        definition, z0 = kit.find(standard.role, port, standard.name).definition, kit.z0 or z0
-    if definition is None and standard.role == "known":
-        raise InputError(f"the {label(standard.name or 'known standard', port)} needs a definition")
-    definition = definition or OffsetModel()
-    if isinstance(definition, OffsetModel):
-        return definition.completed(standard.role, z0)
-    return definition
-
-
-def _evaluate(
-    definition: Definition,
-    name: str,
-    port: int | None,
-    f: RealArray,
-    z0: float,
-    warnings: list[str],
-) -> Array:
-    if isinstance(definition, OffsetModel):
-        return definition.s_parameters(f, z0)
-    if definition.ports > 2 or (port is None and definition.ports != 2):
-        raise InputError(f"the {name} cannot be defined by a {definition.ports}-port")
-    warnings += [f"definition of the {name}: {warning}" for warning in definition.warnings]
-    s = (definition if definition.common_z0 == z0 else definition.renormalised(z0)).s
-    if same_grid(definition.f, f):
-        return s
-    move = regrid(definition.f, f, f"the definition of the {name}")
-    if (error := move.error(s)) > _NEGLIGIBLE_INTERPOLATION_ERROR:
-        warnings.append(
-            f"the definition of the {name} has few points for this sweep: "
-            f"interpolating it may err by about {error:.1g}"
-        )
-    return move.values(s)
-
-
-def _pick(s: Array, port: int | None) -> Value:
-    if port is None:
-        return TwoPort.of(s)
-    index = min(port, s.shape[1]) - 1
-    return np.ascontiguousarray(s[:, index, index])
-
-
-def _with_distinct_labels(items: Iterable[Observation]) -> Iterable[Observation]:
-    seen: dict[str, int] = {}
-    for item in items:
-        count = seen[item.label] = seen.get(item.label, 0) + 1
-        yield item if count == 1 else item._replace(label=f"{item.label}, no. {count}")

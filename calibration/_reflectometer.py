@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from calibration._error_model import PathTerms, PortTerms, TwoPort, Value
+from calibration._error_model import PathTerms, PortTerms
 from measure.arrays import Array
+from measure.fitting import LinearFit, Value
+from measure.two_port import TwoPort
 
 MAX_ERROR_GAIN = 30.0
 """Above this, a point is ill-conditioned: it is flagged, and is no evidence of a mistake."""
@@ -37,26 +39,10 @@ def _exactly(measured: Sequence[Value], actual: Sequence[Value]) -> PortTerms:
 
 
 def _least_squares(measured: Sequence[Value], actual: Sequence[Value]) -> PortTerms:
-    """Fit `m = directivity + source_match r m + k r`, which is linear in its three unknowns.
-
-    Gram-Schmidt does not square the condition number, as the normal equations would.
-    """
-    columns = measured, [m * r for m, r in zip(measured, actual, strict=True)], actual
-    means = [sum(column) / len(column) for column in columns]
-    m, rm, r = ([x - mean for x in column] for column, mean in zip(columns, means, strict=True))
-    m_along_r, m = _split(m, r)
-    rm_along_r, rm = _split(rm, r)
-    source_match, _ = _split(m, rm)
-    k = m_along_r - source_match * rm_along_r
-    directivity = means[0] - source_match * means[1] - k * means[2]
+    """Fit `m = directivity + source_match r m + k r`, which is linear in its three unknowns."""
+    rows = [[1, r * m, r] for m, r in zip(measured, actual, strict=True)]
+    directivity, source_match, k = LinearFit(rows, measured).solution
     return PortTerms(directivity, source_match, k + directivity * source_match)
-
-
-def _split(vector: Sequence[Value], axis: Sequence[Value]) -> tuple[Value, list[Value]]:
-    """How much of `axis` there is in `vector`, and what is left."""
-    pairs = list(zip(vector, axis, strict=True))
-    share = sum(x * a.conjugate() for x, a in pairs) / sum(a * a.conjugate() for a in axis)
-    return share, [x - share * a for x, a in pairs]
 
 
 def error_gain(actual: Sequence[Array]) -> Array:
@@ -68,19 +54,8 @@ def error_gain(actual: Sequence[Array]) -> Array:
     """
     if len(actual) == 3:
         return _gain_of_three(*actual)
-    r = np.array(actual)
-    square = r * r
-    mean, mean_square = r.mean(axis=0), square.mean(axis=0)
-    r, square = r - mean, square - mean_square
-    spread = _power(r).sum(axis=0)
-    slope = (square * r.conj()).sum(axis=0) / spread
-    curvature = _power(square - slope * r).sum(axis=0)
-    variance = (
-        1 / len(r)
-        + (1 + _power(mean)) / spread
-        + (1 + _power(slope) + _power(slope * mean - mean_square)) / curvature
-    )
-    return np.asarray(np.sqrt(variance))
+    fit = LinearFit([[1, r, r * r] for r in actual], [0] * len(actual))
+    return np.asarray(np.sqrt(sum(fit.variances())))
 
 
 def _gain_of_three(a: Array, b: Array, c: Array) -> Array:

@@ -8,28 +8,26 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
-from calibration._error_model import (
-    DIRECTIONS,
-    PathTerms,
-    TwelveTerms,
-    TwoPort,
-    correct_forward,
-)
+from calibration._error_model import DIRECTIONS, PathTerms, TwelveTerms, correct_forward
 from measure.arrays import Array, ComplexArray, RealArray, frozen
 from measure.errors import InputError, warn
 from measure.flags import Flags
 from measure.grid import describe_band, describe_points, regrid, same_grid
 from measure.network import Network
+from measure.two_port import TwoPort
 
 if TYPE_CHECKING:
     from calibration.recipe import Recipe
 
-__all__ = ["SIMULATED", "TURNED_ROUND", "Calibration", "ErrorModel", "Origin"]
+__all__ = ["FOUR_WAVES", "SIMULATED", "TURNED_ROUND", "Calibration", "ErrorModel", "Origin"]
 
 ErrorModel: TypeAlias = Literal["response", "one-port", "one-path", "two-port"]
 
 SIMULATED = "Simulated data, not a measurement."
 """The comment that every network from a simulated bench carries."""
+
+FOUR_WAVES = "Computed from all four waves, and so free of switch terms."
+"""The comment on a raw two-port that needs no switch terms."""
 
 TURNED_ROUND = "S12 and S22 were measured with the device turned round."
 """The comment on a raw two-port that holds both connections of a one-path measurement."""
@@ -189,7 +187,7 @@ class Calibration:
         if not ports or (port and port not in ports):
             raise InputError(f"this calibration does not cover reflection at port {port or 1}")
         if port is None and len(ports) > 1:
-            doubts.append("no port was given for this one-port, so it is taken to be at port 1")
+            doubts.append("no port was given, so the reflection is taken to be at port 1")
         if port is None and raw.ports == 2 and np.abs(raw.s[:, 1, 0]).max() > 0.01:
             doubts.append("a one-port calibration corrects one reflection; the rest is left out")
         port = port or ports[0]

@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from calibration.offset_model import OffsetModel
 from calibration.standard import Definition, Role, WrittenDefinition, label, resolve_definition
 from measure.arrays import RealArray
-from measure.documents import AnyCase, Document, Hertz, Ohms, Section, suggest
+from measure.documents import AnyCase, Document, Hertz, KeyedError, Metres, Ohms, Section, suggest
 from measure.errors import InputError
 from measure.grid import describe_band
 from measure.units import format_quantity
@@ -52,8 +52,8 @@ class Kit:
             return named[0]
         if len(found) == 1 and name in ("", role):
             return found[0]
-        if not found and role == "thru":
-            return KitStandard("thru", OffsetModel(), "thru")
+        if (not found and role == "thru") or (role == "sliding-load" and not name):
+            return KitStandard(role, OffsetModel(), role)
         if not found:
             raise InputError(f"the kit {self.name!r} has no {label(role, port)}")
         names = ", ".join(repr(standard.name) for standard in found)
@@ -73,10 +73,11 @@ class Kit:
 
 
 class _Entry(Section):
-    role: Annotated[Literal["short", "open", "load", "known", "thru"], AnyCase]
+    role: Annotated[Role, AnyCase]
     name: str = ""
     port: Annotated[int, Field(ge=1, le=2)] | None = None
     definition: WrittenDefinition = Field(default_factory=OffsetModel)
+    positions: tuple[Metres, ...] = ()
 
 
 class _KitFile(Section):
@@ -106,11 +107,13 @@ def load_kit(name: str | Path, named_in: Document | None = None) -> Kit:
     for index, entry in enumerate(written.standards):
         with document.blame("standards", index, "definition"):
             definition = resolve_definition(entry.definition, entry.role, document)
-        standard = KitStandard(entry.role, definition, entry.name or entry.role, entry.port)
-        if any(_clash(standard, other) for other in standards):
-            cause = f"there is already a {standard.name!r}; give each a 'name' or a 'port'"
-            raise document.error(cause, "standards", index)
-        standards.append(standard)
+        with document.blame("standards", index):
+            found = _standards_of(entry, definition)
+            if any(_clash(found[0], other) for other in standards):
+                raise InputError(
+                    f"there is already a {found[0].name!r}; give each a name or a port"
+                )
+        standards += found
     return Kit(
         written.name or path.stem,
         tuple(standards),
@@ -118,6 +121,28 @@ def load_kit(name: str | Path, named_in: Document | None = None) -> Kit:
         written.min_frequency,
         written.max_frequency,
     )
+
+
+def _standards_of(entry: _Entry, definition: Definition) -> list[KitStandard]:
+    """One, or one for each position of a sliding load."""
+    name = entry.name or entry.role.replace("-", " ")
+    if entry.role != "sliding-load":
+        if entry.positions:
+            raise KeyedError("only a sliding load has positions", "positions")
+        return [KitStandard(entry.role, definition, name, entry.port)]
+    if not isinstance(definition, OffsetModel) or definition.delay or definition.length:
+        raise KeyedError("a sliding load is an offset model whose positions are its length")
+    if len(set(entry.positions)) < max(len(entry.positions), 3):
+        raise KeyedError("give three or more different positions", "positions")
+    return [
+        KitStandard(
+            entry.role,
+            OffsetModel(**dict(definition) | {"length": position}),
+            f"{name} set to {position * 1000:.6g} mm",
+            entry.port,
+        )
+        for position in entry.positions
+    ]
 
 
 def _clash(one: KitStandard, other: KitStandard) -> bool:

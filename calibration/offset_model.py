@@ -91,7 +91,7 @@ class OffsetModel(Section):
 
     def completed(self, role: str, z0: float) -> "OffsetModel":
         """This model with its defaults filled in, for a standard made for a system of `z0`."""
-        termination = self.termination or role
+        termination = self.termination or role.removeprefix("sliding-")
         if termination == "known":
             termination = "load" if self.resistance is not None else ""
         if not termination:

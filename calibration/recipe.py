@@ -6,18 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration._error_model import PathTerms
-from calibration._observations import Observations, observe
+from calibration._observations import Observations
+from calibration._observe import observe
 from calibration._reflectometer import MAX_ERROR_GAIN
 from calibration._solvers import METHODS
 from calibration._solvers.method import Solution
-from calibration.correction import SIMULATED, Calibration, Origin
+from calibration.correction import FOUR_WAVES, SIMULATED, Calibration, Origin
 from calibration.kit import Kit
 from calibration.mistakes import Mistake, find_mistakes
-from calibration.standard import Standard
+from calibration.standard import REFLECTION_ROLES, Standard
 from measure.arrays import BoolArray, sealed
 from measure.documents import suggest
 from measure.errors import InputError, warn
 from measure.flags import Flags
+from measure.network import Network
 
 __all__ = ["Recipe"]
 
@@ -32,16 +34,19 @@ class Recipe:
     """All that a calibration is solved from.
 
     Attributes:
-        method: `response`, `sol`, `one-path` or `solt`.
+        method: Such as `sol` or `solt`; docs/calibration.md lists them.
         standards: In any order.
         kit: Defines the standards that have no definition of their own.
         z0: The reference impedance of the results; by default that of the raw data.
+        switch_terms: For an 8-term method: a two-port with the forward term, a2/b2, in S21 and
+            the reverse term, a1/b1, in S12.
     """
 
     method: str
     standards: Sequence[Standard]
     kit: Kit | None = None
     z0: float | None = None
+    switch_terms: Network | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -50,6 +55,8 @@ class Recipe:
             raise InputError("a calibration needs standards")
         if self.z0 is not None and not 0 < self.z0 < np.inf:
             raise InputError("the reference impedance must be positive")
+        if self.switch_terms is not None and self.switch_terms.ports != 2:
+            raise InputError("the switch terms must be a two-port: forward in S21, reverse in S12")
         vars(self).update(standards=tuple(self.standards))
 
     def check(self) -> None:
@@ -86,6 +93,8 @@ class Recipe:
         # The standards of a response calibration always disagree by the mismatch it leaves.
         flags = _flags(solution, unsolved, 0.5 if method.model == "response" else _LARGE_RESIDUAL)
         warnings = [*observations.warnings, *(m.message for m in mistakes), *flags.describe(f)]
+        if method.switch_terms and not self._knows_switch_terms():
+            warnings.append("there are no switch terms, so the data is taken to be free of them")
         for standard in self.standards:
             warnings += standard.measured.warnings
             if standard.measured.flags:
@@ -104,7 +113,17 @@ class Recipe:
         return calibration
 
     def _observe(self) -> Observations:
-        return observe(self.standards, self.kit, self._reference(), METHODS[self.method].ports)
+        return observe(
+            self.standards,
+            self.kit,
+            self._reference(),
+            METHODS[self.method].ports,
+            self.switch_terms,
+        )
+
+    def _knows_switch_terms(self) -> bool:
+        two_ports = [x.measured for x in self.standards if x.role not in REFLECTION_ROLES]
+        return self.switch_terms is not None or all(FOUR_WAVES in x.comments for x in two_ports)
 
     def _reference(self) -> float:
         if self.z0 is not None:

@@ -15,8 +15,12 @@ from calibration.standard import (
     WrittenDefinition,
     resolve_definition,
 )
-from measure.documents import AnyCase, Document, Ohms, Section, suggest
+from measure.documents import AnyCase, Document, Ohms, Section, TextOr, suggest
+from measure.errors import InputError
 from measure.formats import read
+from measure.grid import same_grid
+from measure.network import Network
+from measure.two_port import TwoPort
 
 __all__ = ["load_recipe"]
 
@@ -29,11 +33,17 @@ class _Entry(Section):
     name: str = ""
 
 
+class _SwitchFiles(Section):
+    forward: str
+    reverse: str
+
+
 class _RecipeFile(Section):
     method: Annotated[str, AnyCase]
     standards: Annotated[list[_Entry], Field(min_length=1)]
     kit: str | None = None
     z0: Annotated[Ohms, Field(gt=0)] | None = None
+    switch_terms: TextOr[_SwitchFiles] | None = None
 
 
 def load_recipe(path: str | Path) -> Recipe:
@@ -50,7 +60,20 @@ def load_recipe(path: str | Path) -> Recipe:
         _standard(entry, document, index, both_ports)
         for index, entry in enumerate(written.standards)
     ]
-    return Recipe(written.method, standards, kit, written.z0)
+    with document.blame("switch_terms"):
+        switch_terms = written.switch_terms and _switch_terms(written.switch_terms, document)
+        return Recipe(written.method, standards, kit, written.z0, switch_terms or None)
+
+
+def _switch_terms(written: str | _SwitchFiles, document: Document) -> Network:
+    if isinstance(written, str):
+        return read(document.locate(written))
+    forward, reverse = (read(document.locate(file)) for file in (written.forward, written.reverse))
+    if (forward.ports, reverse.ports) != (1, 1) or not same_grid(forward.f, reverse.f):
+        raise InputError("forward and reverse must be one-ports at the same frequencies")
+    return Network(
+        forward.f, TwoPort(0, reverse.s[:, 0, 0], forward.s[:, 0, 0], 0).matrix(), forward.z0
+    )
 
 
 def _standard(entry: _Entry, document: Document, index: int, both_ports: bool) -> Standard:

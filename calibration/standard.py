@@ -1,12 +1,11 @@
 """Standards: what one is, and what was measured of it."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeAlias, get_args
-
-from pydantic import Discriminator, Tag
+from typing import Literal, TypeAlias, get_args
 
 from calibration.offset_model import OffsetModel
-from measure.documents import Document, suggest
+from measure.arrays import Array, RealArray
+from measure.documents import Document, TextOr, suggest
 from measure.errors import InputError
 from measure.formats import read
 from measure.network import Network
@@ -19,10 +18,11 @@ __all__ = [
     "WrittenDefinition",
     "label",
     "resolve_definition",
+    "s_parameters",
 ]
 
-Role: TypeAlias = Literal["short", "open", "load", "known", "thru", "isolation"]
-REFLECTION_ROLES = ("short", "open", "load", "known")
+Role: TypeAlias = Literal["short", "open", "load", "known", "sliding-load", "thru", "isolation"]
+REFLECTION_ROLES = ("short", "open", "load", "known", "sliding-load")
 
 Definition: TypeAlias = OffsetModel | Network
 
@@ -33,6 +33,7 @@ class Standard:
 
     Attributes:
         role: `known` is any defined one-port other than short, open and load.
+            `sliding-load` is one position of three or more.
             `isolation` is a two-port measurement with both ports terminated.
         measured: A two-port of a one-port standard holds port 1 in S11 and port 2 in S22.
         port: Where a one-port standard was connected.
@@ -62,13 +63,7 @@ def label(name: str, port: int | None) -> str:
     return f"{name} at port {port}" if port else name
 
 
-def _form(written: Any) -> str:
-    return "<file>" if isinstance(written, str) else "<model>"
-
-
-WrittenDefinition: TypeAlias = Annotated[
-    Annotated[str, Tag("<file>")] | Annotated[OffsetModel, Tag("<model>")], Discriminator(_form)
-]
+WrittenDefinition: TypeAlias = TextOr[OffsetModel]
 
 
 def resolve_definition(written: str | OffsetModel, role: Role, document: Document) -> Definition:
@@ -79,3 +74,10 @@ def resolve_definition(written: str | OffsetModel, role: Role, document: Documen
         return read(document.locate(written))
     written.completed(role, z0=1.0)  # Only to raise its errors while their line is known.
     return written
+
+
+def s_parameters(definition: Definition, f: RealArray, z0: float) -> Array:
+    """What a completed definition says at `f`, referred to `z0`."""
+    if isinstance(definition, OffsetModel):
+        return definition.s_parameters(f, z0)
+    return definition.renormalised(z0).interpolated(f).s

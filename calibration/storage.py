@@ -49,6 +49,8 @@ def write_calibration(group: Group, calibration: Calibration) -> None:
     for index, standard in enumerate(recipe.standards, start=1):
         entry = _write_standard(standards, index, standard)
         hdf5.write_network(entry.create_group("measured"), standard.measured)
+    if recipe.switch_terms is not None:
+        hdf5.write_network(group.create_group("switch_terms"), recipe.switch_terms)
     if recipe.kit is not None:
         _write_kit(group.create_group("kit"), recipe.kit)
 
@@ -67,9 +69,10 @@ def read_calibration(group: Group) -> Calibration:
         for entry in group["standards"].values()
     ]
     kit = _read_kit(group["kit"]) if "kit" in group else None
+    switch_terms = hdf5.read_network(group["switch_terms"]) if "switch_terms" in group else None
     f, z0 = hdf5.read_array(group, "frequency"), float(attrs["z0_ohm"])
     return Calibration(
-        Recipe(attrs["method"], standards, kit, z0),
+        Recipe(attrs["method"], standards, kit, z0, switch_terms),
         attrs["model"],
         f,
         z0,

@@ -38,6 +38,10 @@ class Limits:
     min_power: float = -math.inf
     max_power: float = math.inf
 
+    def of_band(self) -> "Limits":
+        """These limits without those on the level."""
+        return Limits(self.min_frequency, self.max_frequency)
+
     def check_frequency(self, frequency: float, who: str, *keys: str | int) -> None:
         """Refuse a frequency out of range, as an error at `keys`."""
         if not self.min_frequency <= frequency <= self.max_frequency:

@@ -43,13 +43,27 @@ band_pass = scattering(shunt(resonator(1.03)), series(resonator(1.15)), shunt(re
 # A matched isolator behind port 2: 0.4 dB forwards, 14 dB backwards, 120 ps long.
 forwards, backwards = 0.955 * np.exp(-jw * 120e-12), 0.2 * np.exp(-jw * 120e-12)
 isolated = band_pass * chain(one, backwards, forwards, forwards * backwards)
+# Fifth-order Chebyshev with 0.5 dB of ripple, to 1.5 GHz.
+sections = [(shunt, 1.706), (series, 1.230), (shunt, 2.541), (series, 1.230), (shunt, 1.706)]
+low_pass = scattering(*(kind(g * (jw / (2 * np.pi * 1.5e9) + 0.01)) for kind, g in sections))
 antenna = 0.8 + 4 * (jw / centre + centre / jw)
 
+# A 10 dB coupled-line coupler, a quarter wave long at 1.25 GHz: input, output, coupled, isolated.
+angle, k = np.pi / 2 * f / 1.25e9, 10 ** (-10 / 20)
+section = 0.99 / (np.sqrt(1 - k**2) * np.cos(angle) + 1j * np.sin(angle))
+main, coupled = np.sqrt(1 - k**2) * section, 1j * k * np.sin(angle) * section
+echo, leak = 0.01j * np.sin(angle) * section, -0.012 * np.sin(angle) * section
+paths = np.stack([echo, main, coupled, leak], axis=-1)
+coupler = paths[:, [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]]]
+
 devices = {
-    "filter.s2p": (band_pass, "band-pass filter"),
+    "coupler.s4p": (coupler, "10 dB directional coupler"),
+    "filter.s2p": (low_pass, "low-pass filter"),
     "filter-with-isolator.s2p": (isolated, "band-pass filter with an isolator behind it"),
     "antenna.s1p": ((antenna - 1) / (antenna + 1) * np.exp(-jw * 200e-12), "resonant antenna"),
 }
 for name, (s, what) in devices.items():
     network = zweitor.Network(f, s.round(7), 50, comments=[f"Computed, not measured: a {what}."])
+    if network.ports > 2:
+        network = network.interpolated(f[f < 3e9][::6])
     zweitor.write(network, Path(sys.argv[1]) / name)

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-__all__ = ["Array", "BoolArray", "ComplexArray", "RealArray", "frozen", "sealed"]
+__all__ = ["Array", "BoolArray", "ComplexArray", "RealArray", "frozen", "quotient", "sealed"]
 
 Array: TypeAlias = NDArray[Any]
 BoolArray: TypeAlias = NDArray[np.bool_]
@@ -26,3 +26,9 @@ def sealed(array: Array) -> Array:
     """Make a freshly computed array read-only in place, which spares `frozen` its copy."""
     array.flags.writeable = False
     return array
+
+
+def quotient(top: Array | complex, bottom: Array) -> Array:
+    """Zero where `bottom` is: that stands for a reading that failed, and is flagged as such."""
+    zeros = np.zeros(np.broadcast(top, bottom).shape, complex)
+    return np.asarray(np.divide(top, bottom, out=zeros, where=bottom != 0))

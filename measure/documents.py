@@ -9,9 +9,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeAlias, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 
 from measure import _yaml_tree
 from measure.errors import InputError
@@ -32,11 +40,13 @@ __all__ = [
     "Ohms",
     "Seconds",
     "Section",
+    "TextOr",
     "quantity",
     "suggest",
 ]
 
 _Model = TypeVar("_Model", bound=BaseModel)
+_Other = TypeVar("_Other")
 
 
 def quantity(unit: str) -> BeforeValidator:
@@ -57,6 +67,12 @@ AnyCase = BeforeValidator(
     lambda word: _plain(word).replace("_", "-") if isinstance(word, str) else word
 )
 """Annotates a choice among lower-case words with hyphens, so that `One_Path` is `one-path`."""
+
+TextOr: TypeAlias = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[_Other, Tag("<other>")],
+    Discriminator(lambda given: "<text>" if isinstance(given, str) else "<other>"),
+]
+"""Text, such as a file's name, or something else; errors speak only of the form that was given."""
 
 
 class KeyedError(InputError):

@@ -53,6 +53,10 @@ def _read_hdf5(path: Path, device: str | None) -> Network:
         if file.attrs["kind"] == "network" and device is None:
             return hdf5.read_network(file["network"])
         results = hdf5.named_groups(file.get("results", {}))
+        if not results and file.get("curves"):
+            raise InputError(
+                "this run has no phases, so no network; 'zweitor export' gives its CSV"
+            )
         if not results:
             raise InputError(f"this {file.attrs['kind']} file holds no device's result")
         if device is None and len(results) == 1:

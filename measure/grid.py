@@ -10,7 +10,15 @@ from measure.errors import InputError
 from measure.limits import MAX_POINTS
 from measure.units import format_quantity
 
-__all__ = ["Regrid", "checked_grid", "describe_band", "describe_points", "regrid", "same_grid"]
+__all__ = [
+    "Regrid",
+    "checked_grid",
+    "describe_band",
+    "describe_points",
+    "is_noise",
+    "regrid",
+    "same_grid",
+]
 
 
 def checked_grid(f: ArrayLike) -> RealArray:
@@ -39,6 +47,14 @@ def same_grid(f: RealArray, other: RealArray) -> bool:
     if f is other or (f.shape == other.shape and (f == other).all()):
         return True
     return f.shape == other.shape and bool(np.all(np.abs(f - other) <= _tolerance(f)))
+
+
+def is_noise(change: Array) -> bool:
+    """Whether a small change of a trace is rough from point to point; a real one is smooth."""
+    if change.size < 8:
+        return not change.any()
+    size, roughness = (np.mean(np.abs(x) ** 2) for x in (change, np.diff(change, 2)))
+    return bool(size <= 2 * roughness / 6 and size < 1e-4)
 
 
 def _tolerance(f: RealArray) -> Array:

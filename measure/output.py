@@ -45,9 +45,9 @@ def sync_folder(folder: Path) -> None:
             os.close(handle)
 
 
-def file_stems(names: Iterable[str]) -> dict[str, str]:
+def file_stems(names: Iterable[str]) -> list[str]:
     """For each name, a file stem that stays in its folder and is unique in any letter case."""
-    stems: dict[str, str] = {}
+    stems = []
     taken: set[str] = set()
     for name in names:
         base = _FORBIDDEN.sub("_", unicodedata.normalize("NFC", name))
@@ -60,5 +60,5 @@ def file_stems(names: Iterable[str]) -> dict[str, str]:
             copy += 1
             stem = f"{base}-{copy}"
         taken.add(stem.casefold())
-        stems[name] = stem
+        stems.append(stem)
     return stems

@@ -31,6 +31,7 @@ _SCALES: dict[str, dict[str, Decimal]] = {
     "dB": {"db": Decimal(1)},
     "dBm": {"dbm": Decimal(1)},
     "deg": {"deg": Decimal(1), "\N{DEGREE SIGN}": Decimal(1)},
+    "dB or deg": {"db": Decimal(1), "deg": Decimal(1), "\N{DEGREE SIGN}": Decimal(1)},
     "": {"%": Decimal("0.01")},
 }
 _SPELLINGS = {

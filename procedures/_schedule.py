@@ -39,19 +39,21 @@ class DeviceSteps(NamedTuple):
         return [self.forward, self.flipped] if self.flipped else [self.forward]
 
 
-def device_steps(plan: Plan) -> list[DeviceSteps]:
+def device_steps(plan: Plan, both_fed: bool) -> list[DeviceSteps]:
+    """With `both_fed`, a one-port calibration of each port is enough for a two-port."""
     scheduled = []
     for index, device in enumerate(plan.written.devices):
         with plan.document.blame("devices", index):
-            scheduled.append(_device_steps(plan, device))
+            scheduled.append(_device_steps(plan, device, both_fed))
     return scheduled
 
 
-def _device_steps(plan: Plan, device: Device) -> DeviceSteps:
+def _device_steps(plan: Plan, device: Device, both_fed: bool) -> DeviceSteps:
     name, method = device.name, plan.method
+    one_ports_only = method == "sol" and not both_fed
     if device.turn_round is not None and method != "one-path":
         raise KeyedError("only the one-path method turns a device round", "turn_round")
-    if device.ports == 1 or device.port or (method == "sol" and device.ports is None):
+    if device.ports == 1 or device.port or (one_ports_only and device.ports is None):
         port = device.port or 1
         covered = plan.calibration.reflection_ports if plan.calibration else (1, 2)
         if port not in covered or (method == "one-path" and port == 2):
@@ -59,8 +61,10 @@ def _device_steps(plan: Plan, device: Device) -> DeviceSteps:
         instruction = f"Connect {name} to port {port}."
         step = Step(f"device: {name}", instruction, (Attachment(name, (port,)),), _reflection(port))
         return DeviceSteps(name, port, step)
-    if method == "sol":
-        raise KeyedError("sol calibrates one port; a two-port needs solt or one-path", "ports")
+    if plan.calibration and method == "sol" and len(plan.calibration.reflection_ports) < 2:
+        one_ports_only = True
+    if one_ports_only:
+        raise KeyedError("this calibration serves one-ports only", "ports")
     parameters = _two_port_parameters(plan)
     instruction = f"Connect {name}: its port 1 to port 1, its port 2 to port 2."
     forward = Step(f"device: {name}", instruction, (Attachment(name, (1, 2)),), parameters)
@@ -100,23 +104,26 @@ def standard_steps(plan: Plan, devices: list[DeviceSteps]) -> list[StandardStep]
 
 def _chosen_standards(plan: Plan) -> list[KitStandard]:
     assert plan.kit is not None
-    names = [standard.name for standard in plan.kit.standards]
+    names = dict.fromkeys(map(_short_name, plan.kit.standards))
     for index, name in enumerate(plan.written.standards):
         if name not in names:
             raise KeyedError(f"the kit has no {name!r}; {suggest(name, names)}", "standards", index)
     if plan.written.standards:
         wanted = dict.fromkeys(plan.written.standards)
-        return [x for name in wanted for x in plan.kit.standards if x.name == name]
+        return [x for name in wanted for x in plan.kit.standards if _short_name(x) == name]
     roles = ("short",) if plan.method == "response" else REFLECTION_ROLES
     return [standard for standard in plan.kit.standards if standard.role in roles]
+
+
+def _short_name(standard: KitStandard) -> str:
+    """All positions of a sliding load go by its own name."""
+    return standard.name.rsplit(" set to ")[0] if standard.role == "sliding-load" else standard.name
 
 
 def _calibrated_ports(plan: Plan, devices: list[DeviceSteps]) -> list[int]:
     used = sorted(
         {port for device in devices for port in ([device.port] if device.port else [1, 2])}
     )
-    if plan.method == "sol" and len(used) > 1:
-        raise KeyedError("sol calibrates one port, so all devices must be on it", "devices")
     by_method = {"sol": used or [1], "response": used or [1, 2], "one-path": [1]}
     return by_method.get(plan.method, [1, 2])
 
@@ -145,6 +152,7 @@ def _reflection_step(plan: Plan, standard: KitStandard, port: int) -> StandardSt
         f"Connect the {standard.name} to port {port}.",
         (_attach(plan, standard, port),),
         _reflection(port),
+        standard.role,
     )
     return StandardStep(step, standard.role, standard.name, port)
 
@@ -157,7 +165,7 @@ def _isolation_step(plan: Plan, chosen: list[KitStandard]) -> StandardStep:
         load = next((x for x in fitting if x.role == "load"), None) or plan.kit.find("load", port)
         loads.append(_attach(plan, load, port))
     instruction = "Connect a load to each port."
-    step = Step("isolation", instruction, tuple(loads), _two_port_parameters(plan))
+    step = Step("isolation", instruction, tuple(loads), _two_port_parameters(plan), "isolation")
     return StandardStep(step, "isolation", "", None)
 
 
@@ -167,6 +175,7 @@ def _thru_step(plan: Plan, thru: KitStandard) -> StandardStep:
         f"Connect port 1 to port 2 with the {thru.name}.",
         (_attach(plan, thru, 1, 2),),
         _two_port_parameters(plan),
+        "thru",
     )
     return StandardStep(step, "thru", thru.name, None)
 

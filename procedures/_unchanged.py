@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from measure.arrays import Array
+from measure.grid import is_noise
 
 
 def is_identical(one: Mapping[str, Array], other: Mapping[str, Array]) -> bool:
@@ -16,15 +17,5 @@ def is_identical(one: Mapping[str, Array], other: Mapping[str, Array]) -> bool:
 def differs_only_by_noise(one: Mapping[str, Array], other: Mapping[str, Array]) -> bool:
     """A new connection changes a trace smoothly; noise changes it from point to point."""
     shared = one.keys() & other.keys()
-    if not shared or len(one[min(shared)]) < 8:
-        return False
-    level = max(_rms(one[name]) for name in shared)
-    changes = [one[name] - other[name] for name in shared]
-    return all(
-        _rms(change) <= min(0.02 * level, 1.5 * _rms(np.diff(change, 2)) / np.sqrt(6))
-        for change in changes
-    )
-
-
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(np.abs(values) ** 2)))
+    level = max((np.abs(one[name]).max() for name in shared), default=0)
+    return bool(level) and all(is_noise((one[name] - other[name]) / level) for name in shared)

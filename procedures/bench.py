@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AliasChoices, BaseModel, Field
 
 from drivers.catalogue import DRIVERS
 from drivers.instrument import Instrument, InstrumentEntry, Limits
 from drivers.link import Link
 from drivers.sim import SimulatedBench
-from measure.documents import Document, Section, suggest
+from drivers.test_set import TestSetEntry
+from measure.documents import AnyCase, Document, Section, suggest
 from measure.errors import InstrumentError, warn
 
 __all__ = ["Bench", "load_bench"]
@@ -20,8 +21,17 @@ __all__ = ["Bench", "load_bench"]
 _BACKENDS = {"pyvisa-py": "@py", "@py": "@py", "vendor": "@ivi", "@ivi": "@ivi"}
 
 
+class _Named(BaseModel, defer_build=True):
+    """An instrument's other keys depend on its driver."""
+
+    driver: Annotated[
+        str, AnyCase, Field(validation_alias=AliasChoices("driver", "Driver", "DRIVER"))
+    ]
+
+
 class _BenchFile(Section):
-    instruments: Annotated[dict[str, InstrumentEntry], Field(min_length=1)]
+    instruments: dict[str, _Named] = Field(default_factory=dict)
+    test_set: TestSetEntry | None = None
     backend: str = "pyvisa-py"
     simulation: str | None = None
 
@@ -34,6 +44,7 @@ class Bench:
     instruments: dict[str, InstrumentEntry]
     backend: str
     simulation: Path | None
+    test_set: TestSetEntry | None
 
     def driver(self, name: str) -> type[Instrument]:
         """The driver of the instrument called `name`."""
@@ -41,7 +52,8 @@ class Bench:
 
     def limits(self) -> list[Limits]:
         """What is known of each part's range before any is opened."""
-        return [self.driver(name).limits_of(entry) for name, entry in self.instruments.items()]
+        limits = [self.driver(name).limits_of(entry) for name, entry in self.instruments.items()]
+        return limits + ([self.test_set.limits] if self.test_set else [])
 
     def only(self, kind: type[Instrument], what: str) -> str:
         """The name of the bench's one instrument of a kind."""
@@ -94,24 +106,35 @@ def _make_safe(instrument: Instrument) -> None:
 
 def load_bench(path: Path) -> Bench:
     """Read and check a bench file."""
-    from pyvisa import rname
-
     document = Document.read(path)
     written = document.validate(_BenchFile)
-    for name, entry in written.instruments.items():
-        if entry.driver not in DRIVERS:
-            cause = f"unknown driver {entry.driver!r}; {suggest(entry.driver, DRIVERS)}"
+    backend = _backend(written.backend, document)
+    instruments = {}
+    for name, named in written.instruments.items():
+        if named.driver not in DRIVERS:
+            cause = f"unknown driver {named.driver!r}; {suggest(named.driver, DRIVERS)}"
             raise document.error(cause, "instruments", name, "driver")
-        try:
-            if "::" in entry.address:  # Anything else may be an alias in a vendor's VISA.
-                rname.parse_resource_name(entry.address)
-            elif _BACKENDS.get(written.backend.lower()) == "@py":
-                raise ValueError
-        except ValueError:
+        instruments[name] = document.validate(DRIVERS[named.driver].entry_type, "instruments", name)
+        if not _is_address(instruments[name].address, backend):
             cause = "is not a VISA address, such as TCPIP0::<host>::5025::SOCKET"
-            raise document.error(cause, "instruments", name, "address") from None
+            raise document.error(cause, "instruments", name, "address")
+    if written.test_set:
+        with document.blame("test_set"):
+            written.test_set.check(instruments)
     simulation = document.locate(written.simulation) if written.simulation else None
-    return Bench(document, written.instruments, _backend(written.backend, document), simulation)
+    return Bench(document, instruments, backend, simulation, written.test_set)
+
+
+def _is_address(text: str, backend: str) -> bool:
+    from pyvisa import rname
+
+    if "::" not in text:
+        return backend != "@py"  # It may be an alias in a vendor's VISA.
+    try:
+        rname.parse_resource_name(text)
+    except ValueError:
+        return False
+    return True
 
 
 def _backend(written: str, document: Document) -> str:

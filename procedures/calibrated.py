@@ -4,11 +4,12 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from calibration.correction import SIMULATED, TURNED_ROUND, Calibration, Origin
+from calibration.correction import TURNED_ROUND, Calibration, Origin
+from calibration.mistakes import Mistake
 from calibration.recipe import Recipe
 from measure.arrays import Array, BoolArray
 from measure.errors import InputError
@@ -21,40 +22,60 @@ from procedures.procedure import Procedure
 from procedures.record import Run
 from procedures.steps import Reading, Step, latest
 
-__all__ = ["CalibratedProcedure"]
+__all__ = ["CalibratedProcedure", "Ratios"]
 
 _MAX_REPEATS = 3
+
+
+class Ratios(NamedTuple):
+    """A step's raw S-parameters by name, with the flags on their points."""
+
+    values: Mapping[str, Array]
+    flags: Mapping[str, BoolArray] = {}
+    comments: tuple[str, ...] = ()
 
 
 class CalibratedProcedure(Procedure):
     """A subclass says how its instruments are read, and how readings become raw S-parameters."""
 
     methods: ClassVar[tuple[str, ...]]
+    plan_keys: ClassVar[tuple[str, ...]] = (
+        "method",
+        "kit",
+        "standards",
+        "isolation",
+        "strict",
+        "z0",
+        "calibration",
+    )
+    device_keys: ClassVar[tuple[str, ...]] = ("ports", "port", "turn_round")
+    feeds_both_ports: ClassVar[bool] = False
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
+        for key in ("method", "kit") if plan.calibration is None else ():
+            if getattr(plan.written, key) is None:
+                raise plan.document.error("this key is missing, and no calibration is named", key)
         if plan.method not in self.methods:
             cause = (
                 f"this procedure has no method {plan.method!r}; it has {', '.join(self.methods)}"
             )
             raise plan.document.error(cause, "calibration" if plan.calibration else "method")
-        self._devices = device_steps(plan)
-        self._standards = standard_steps(plan, self._devices)
-        self.planned = [entry.step for entry in self._standards]
-        self.planned += [step for device in self._devices for step in device.steps]
+        self.devices = device_steps(plan, self.feeds_both_ports)
+        self.standards = standard_steps(plan, self.devices)
+        self.planned = [entry.step for entry in self.standards]
+        self.planned += [step for device in self.devices for step in device.steps]
 
     @abstractmethod
-    def ratios(
-        self, step: Step, reading: Reading
-    ) -> tuple[Mapping[str, Array], Mapping[str, BoolArray]]:
-        """The step's raw S-parameters by name, and the flags on their points."""
+    def ratios(self, step: Step, reading: Reading) -> Ratios:
+        """The raw S-parameters in a reading."""
 
     def steps(self, readings: Sequence[Reading]) -> Iterator[Step]:
-        for entry in self._standards:
+        for entry in self.standards:
             if entry.step.name not in latest(readings):
                 yield entry.step
             yield from self._repeats(readings)
-        for step in (step for device in self._devices for step in device.steps):
+        for step in (step for device in self.devices for step in device.steps):
             if step.name not in latest(readings):
                 yield step
                 if before := self._same_as_before(readings[-1], readings, near=True):
@@ -63,24 +84,34 @@ class CalibratedProcedure(Procedure):
 
     def compute(self, run: Run) -> Run:
         counting = latest(run.readings)
-        calibration = self.plan.calibration or self._calibrate(run)
-        raw, results = {}, {}
-        for device in self._devices:
+        calibration = self.plan.calibration or self.calibrate(run)
+        run = replace(run, calibration=calibration)
+        for device in self.devices:
             if calibration and all(step.name in counting for step in device.steps):
-                networks = [self._raw_device(device, step, run) for step in device.steps]
-                raw[device.name] = _joined(*networks)
-                results[device.name] = calibration.correct(raw[device.name], port=device.port)
-        return replace(run, calibration=calibration, raw=raw, results=results)
+                run = self.evaluate(device, calibration, run)
+        return run
+
+    def evaluate(self, device: DeviceSteps, calibration: Calibration, run: Run) -> Run:
+        """The run with one more device's result."""
+        raw = _joined(*(self.raw_device(device, step, run) for step in device.steps))
+        result = calibration.correct(raw, port=device.port)
+        return replace(
+            run, raw={**run.raw, device.name: raw}, results={**run.results, device.name: result}
+        )
+
+    def mistakes(self, readings: Sequence[Reading]) -> list[Mistake]:
+        """What the standards measured so far show to be wrong."""
+        return self._recipe(readings).mistakes()
 
     def _repeats(self, readings: Sequence[Reading]) -> Iterator[Step]:
         """Ask again for what is wrong; for what is merely unlikely, only once."""
-        steps = {entry.step.name: entry.step for entry in self._standards}
+        steps = {entry.step.name: entry.step for entry in self.standards}
         asked: Counter[str] = Counter()
         while True:
             taken = Counter(reading.step for reading in readings)
             open_mistakes = [
                 mistake
-                for mistake in self._recipe(readings).mistakes()
+                for mistake in self.mistakes(readings)
                 if (mistake.certain and self.plan.written.strict)
                 or min(taken[name] for name in mistake.labels) < 2
             ]
@@ -97,23 +128,24 @@ class CalibratedProcedure(Procedure):
         counting = latest(readings)
         standards = [
             entry.standard(self._raw(entry.step, counting[entry.step.name]))
-            for entry in self._standards
+            for entry in self.standards
             if entry.step.name in counting
         ]
         return Recipe(self.plan.method, standards, self.plan.kit, self.plan.z0)
 
-    def _calibrate(self, run: Run) -> Calibration | None:
+    def calibrate(self, run: Run) -> Calibration | None:
+        """None until all standards are measured."""
         counting = latest(run.readings)
-        if not all(entry.step.name in counting for entry in self._standards):
+        if not all(entry.step.name in counting for entry in self.standards):
             return None
-        time = max(counting[entry.step.name].time for entry in self._standards)
+        time = max(counting[entry.step.name].time for entry in self.standards)
         origin = Origin(run.setup.units, time, run.setup.simulated)
         return replace(
             self._recipe(run.readings).solve(strict=self.plan.written.strict), origin=origin
         )
 
     def _raw(self, step: Step, reading: Reading) -> Network:
-        ratios, masks = self.ratios(step, reading)
+        ratios, masks, comments = self.ratios(step, reading)
         names = step.parameters if len(step.parameters) == 1 else ("S11", "S12", "S21", "S22")
         columns = [ratios.get(name, np.zeros(reading.f.size)) for name in names]
         ports = 1 if len(names) == 1 else 2
@@ -123,13 +155,14 @@ class CalibratedProcedure(Procedure):
             np.stack(columns, axis=-1).reshape(-1, ports, ports),
             self.plan.z0,
             correction="raw",
-            comments=[SIMULATED] if self.plan.bench.simulation else [],
+            comments=[*self.comments, *comments],
             warnings=[f"{step.name}: {text}" for text in flags.describe(reading.f)],
             flags=flags,
             unmeasured=[name for name in names if name not in ratios],
         )
 
-    def _raw_device(self, device: DeviceSteps, step: Step, run: Run) -> Network:
+    def raw_device(self, device: DeviceSteps, step: Step, run: Run) -> Network:
+        """The raw network of one of a device's steps."""
         reading = latest(run.readings)[step.name]
         raw = self._raw(step, reading)
         warnings = list(raw.warnings)
@@ -144,7 +177,7 @@ class CalibratedProcedure(Procedure):
         if before is None:
             return ""
         steps = {step.name: step for step in self.planned}
-        now, then = (self.ratios(steps[x.step], x)[0] for x in (reading, before))
+        now, then = (self.ratios(steps[x.step], x).values for x in (reading, before))
         same = is_identical(now, then) or (near and differs_only_by_noise(now, then))
         return before.step if same else ""
 

@@ -4,13 +4,17 @@ from typing import Protocol
 
 from calibration.offset_model import OffsetModel
 from drivers.sim import OffsetStandard, Placement, SimulatedBench
+from drivers.test_set import Adjustment
 from procedures.steps import Attachment, Step
 
 __all__ = ["Operator", "SimulatedHand"]
 
 
 class Operator(Protocol):
-    """A person at a prompt, or anything else that can connect parts."""
+    """A person at a prompt, or anything else that can connect parts.
+
+    Where dials or routes are set by hand, it also needs `adjust(adjustment)`.
+    """
 
     def connect(self, step: Step) -> None:
         """Return once the step's parts are connected."""
@@ -25,6 +29,10 @@ class SimulatedHand:
     def connect(self, step: Step) -> None:
         """Connect the step's parts, and leave the other ports bare."""
         self._bench.connect([_placement(attachment) for attachment in step.attachments])
+
+    def adjust(self, adjustment: Adjustment) -> None:
+        """Turn a dial, or move a cable."""
+        self._bench.set_by_hand(adjustment.what, adjustment.value)
 
 
 def _placement(attachment: Attachment) -> Placement:

@@ -1,8 +1,9 @@
 """The plan: what to measure, on which bench, and how to calibrate."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -10,7 +11,17 @@ from calibration.correction import Calibration
 from calibration.kit import Kit, load_kit
 from calibration.storage import load_calibration
 from drivers.sweep import Sweep
-from measure.documents import AnyCase, Document, KeyedError, Level, Ohms, Section
+from measure.documents import (
+    AnyCase,
+    Decibels,
+    Degrees,
+    Document,
+    KeyedError,
+    Level,
+    Ohms,
+    Seconds,
+    Section,
+)
 from measure.errors import InputError
 from measure.grid import regrid
 from procedures.bench import Bench, load_bench
@@ -37,6 +48,8 @@ class Device(Section):
     ports: Annotated[int, Field(ge=1, le=2)] | None = None
     port: Annotated[int, Field(ge=1, le=2)] | None = None
     turn_round: bool | None = None
+    reciprocal: bool = False
+    delay_estimate: Annotated[Seconds, Field(ge=0, le=1e-3)] | None = None
 
     @model_validator(mode="after")
     def _port_is_for_one_ports(self) -> Self:
@@ -50,7 +63,7 @@ class PlanFile(Section):
 
     bench: str
     sweep: Sweep
-    procedure: Annotated[Literal["vna"], AnyCase] = "vna"
+    procedure: Annotated[str, AnyCase] = "vna"
     title: str = ""
     max_power: Level | None = None
     method: Annotated[str, AnyCase] | None = None
@@ -60,16 +73,16 @@ class PlanFile(Section):
     strict: bool = True
     z0: Annotated[Ohms, Field(gt=0)] | None = None
     calibration: str | None = None
+    phases: Annotated[tuple[Degrees, ...], Field(min_length=3, max_length=36)] = (0, 90, 180, 270)
+    feed_attenuation: Decibels = 0.0
+    coupler_match: Annotated[Decibels, Field(gt=0)] = 20.0
+    termination_match: Annotated[Decibels, Field(gt=0)] = 30.0
     devices: tuple[Annotated[Device, BeforeValidator(_named)], ...] = ()
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if self.max_power is not None and self.sweep.power > self.max_power:
-            cause = f"{self.sweep.power:g} dBm exceeds max_power, {self.max_power:g} dBm"
-            raise KeyedError(cause, "sweep", "power")
-        for key in ("method", "kit"):
-            if not (self.calibration or getattr(self, key)):
-                raise KeyedError("this key is missing, and no earlier calibration is named", key)
+        if len({phase % 360 for phase in self.phases}) < len(self.phases):
+            raise KeyedError("must all differ", "phases")
         if self.calibration and not self.devices:
             raise KeyedError("with an earlier calibration and no device, nothing is left to do")
         if self.calibration and self.standards:
@@ -86,7 +99,7 @@ class PlanFile(Section):
 
 @dataclass(frozen=True)
 class Plan:
-    """A plan with the files that it names. It has a kit or an earlier calibration."""
+    """A plan with the files that it names. An earlier calibration takes the kit's place."""
 
     document: Document
     written: PlanFile
@@ -100,12 +113,17 @@ class Plan:
         return self.calibration.method if self.calibration else str(self.written.method)
 
     @property
+    def max_source_power(self) -> float:
+        """The highest level in dBm that keeps the device within the plan's cap."""
+        cap, test_set = self.written.max_power, self.bench.test_set
+        return math.inf if cap is None else cap + (test_set.min_loss if test_set else 0)
+
+    @property
     def z0(self) -> float:
         """The reference impedance of the results."""
         if self.calibration:
             return self.calibration.z0
-        assert self.kit is not None
-        return self.written.z0 or self.kit.z0 or 0.0
+        return self.written.z0 or (self.kit and self.kit.z0) or 0.0
 
 
 def read_plan(path: Path) -> Plan:
@@ -116,9 +134,12 @@ def read_plan(path: Path) -> Plan:
         bench = load_bench(document.locate(written.bench))
     with document.blame("kit"):
         kit = load_kit(written.kit, document) if written.kit else None
+    plan = Plan(document, written, bench, kit, None)
+    if written.sweep.power > plan.max_source_power:
+        cause = f"{written.sweep.power:g} dBm exceeds max_power, {written.max_power:g} dBm"
+        raise document.error(cause, "sweep", "power")
     if written.calibration is None:
-        plan = Plan(document, written, bench, kit, None)
-        if not plan.z0:
+        if kit and not plan.z0:
             raise document.error("this kit has no impedance of its own: add 'z0: 50 ohm'", "kit")
         return plan
     with document.blame("calibration"):

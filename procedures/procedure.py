@@ -2,13 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from typing import ClassVar
 
+from calibration.correction import SIMULATED
 from drivers.instrument import Instrument
+from measure.documents import Section
+from measure.errors import InstrumentError
+from procedures.operators import Operator
 from procedures.plan import Plan
 from procedures.record import Run
 from procedures.steps import Reading, Step
 
 __all__ = ["Procedure"]
+
+_COMMON_KEYS = ("bench", "sweep", "procedure", "title", "max_power", "devices")
 
 
 class Procedure(ABC):
@@ -16,19 +23,27 @@ class Procedure(ABC):
 
     Attributes:
         planned: The steps of a run in which nothing goes wrong.
+        plan_keys, device_keys: The keys that it reads, besides those of every plan.
+        comments: What every result of the run says of itself.
     """
 
     planned: Sequence[Step]
+    plan_keys: ClassVar[tuple[str, ...]] = ()
+    device_keys: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        self._refuse_unread(plan.written, (*_COMMON_KEYS, *self.plan_keys))
+        for index, device in enumerate(plan.written.devices):
+            self._refuse_unread(device, ("name", *self.device_keys), "devices", index)
+        self.comments = (SIMULATED,) if plan.bench.simulation else ()
 
     @abstractmethod
     def steps(self, readings: Sequence[Reading]) -> Iterator[Step]:
         """The steps still to do. The runner adds each one's reading before it asks for the next."""
 
     @abstractmethod
-    def prepare(self, instruments: Mapping[str, Instrument]) -> list[str]:
+    def prepare(self, instruments: Mapping[str, Instrument], operator: Operator) -> list[str]:
         """Set the instruments up. Returns warnings about settings that they did not take."""
 
     @abstractmethod
@@ -38,3 +53,16 @@ class Procedure(ABC):
     @abstractmethod
     def compute(self, run: Run) -> Run:
         """The run with all results that its readings allow. Uses no instrument."""
+
+    def check_level(self, source: Instrument) -> list[str]:
+        """Hold the level that a source reports against the plan, before its RF goes on."""
+        name, power = source.link.name, float(source.settings["power_dbm"])
+        if power > self.plan.max_source_power + 1e-6:
+            raise InstrumentError(f"{name} set {power:g} dBm, which exceeds max_power")
+        asked = self.plan.written.sweep.power
+        return [f"{name} set {power:g} dBm instead of {asked:g} dBm"] * (abs(power - asked) > 0.05)
+
+    def _refuse_unread(self, section: Section, known: tuple[str, ...], *where: str | int) -> None:
+        for key in sorted(section.model_fields_set.difference(known)):
+            cause = f"means nothing to the procedure {self.plan.written.procedure}"
+            raise self.plan.document.error(cause, *where, key)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from calibration.correction import Calibration
 from drivers.instrument import Settings
+from measure.curves import Curves
 from measure.network import Network
 from procedures.steps import Reading, latest
 
@@ -56,6 +57,7 @@ class Run:
     Attributes:
         readings: In the order taken, with those that a repeat superseded.
         raw, results: By device, the uncorrected and the corrected network.
+        curves: By device, results that have no phase, and figures such as a null's depth.
     """
 
     setup: Setup
@@ -64,6 +66,12 @@ class Run:
     calibration: Calibration | None = None
     raw: Mapping[str, Network] = field(default_factory=dict)
     results: Mapping[str, Network] = field(default_factory=dict)
+    curves: Mapping[str, Curves] = field(default_factory=dict)
+
+    @property
+    def devices(self) -> list[str]:
+        """The names of the devices that have a result."""
+        return list({**self.results, **self.curves})
 
     @property
     def steps_done(self) -> int:
@@ -76,7 +84,8 @@ class Run:
         shared = [*self.setup.warnings, *(self.calibration.warnings if self.calibration else ())]
         own = [
             f"{name}: {warning}"
-            for name, result in self.results.items()
+            for results in (self.results, self.curves)
+            for name, result in results.items()
             for warning in result.warnings
             if warning not in shared
         ]
@@ -85,4 +94,4 @@ class Run:
     def __repr__(self) -> str:
         kind = "simulated run" if self.setup.simulated else "run"
         steps = f"{self.steps_done} of {self.setup.steps_total} steps"
-        return f"<Run: {kind}, {steps}, results {list(self.results)}>"
+        return f"<Run: {kind}, {steps}, devices {self.devices}>"

@@ -4,6 +4,7 @@ import hashlib
 import uuid
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -14,7 +15,8 @@ from measure.errors import InputError, ZweitorError, warn
 from measure.provenance import now, software
 from measure.text import read_text
 from procedures import _journal
-from procedures.catalogue import PROCEDURES
+from procedures.catalogue import procedure_for
+from procedures.hand_readings import read_readings, write_blank_readings
 from procedures.operators import Operator, SimulatedHand
 from procedures.plan import Plan, read_plan
 from procedures.procedure import Procedure
@@ -22,7 +24,15 @@ from procedures.record import InstrumentRecord, Run, Setup
 from procedures.steps import Reading, Step, latest
 from procedures.storage import load_run, save_run
 
-__all__ = ["Progress", "band_of", "check_plan", "refuse_overwriting", "run_plan"]
+__all__ = [
+    "Progress",
+    "band_of",
+    "blank_readings",
+    "check_plan",
+    "refuse_overwriting",
+    "run_plan",
+    "run_readings",
+]
 
 Progress: TypeAlias = Callable[[int, int, Step], None]
 """Called before each step with the number of steps done, their total, and the step."""
@@ -57,6 +67,9 @@ def run_plan(
     earlier = _earlier_run(out, procedure.plan, resume, force)
     if earlier and earlier.complete:
         return earlier
+    if not procedure.plan.bench.instruments:
+        cause = "there are no instruments, so the readings must come from a table: see --readings"
+        raise procedure.plan.bench.document.error(cause)
     operator = SimulatedHand(simulated) if simulated else operator
     if operator is None:
         raise InputError("a real bench needs an operator to make the connections")
@@ -64,7 +77,9 @@ def run_plan(
     setup = None
     try:
         with procedure.plan.bench.connect(simulated) as instruments:
-            setup = _begin(procedure, instruments, earlier, out)
+            setup = _begin(
+                procedure, instruments, procedure.prepare(instruments, operator), earlier, out
+            )
             _take_steps(procedure, readings, _journal.journal_path(out), operator, progress)
         run = procedure.compute(Run(setup, tuple(readings), complete=True))
         save_run(run, out)
@@ -74,6 +89,30 @@ def run_plan(
         raise
     _journal.journal_path(out).unlink()
     return run
+
+
+def run_readings(
+    plan: str | Path, table: str | Path, out: str | Path, *, force: bool = False
+) -> Run:
+    """Compute and store a run from a table of readings taken by hand. No instrument is opened."""
+    out, table = Path(out), Path(table)
+    procedure = procedure_for(read_plan(Path(plan)))
+    if not force:
+        refuse_overwriting(out)
+    readings = read_readings(procedure, table)
+    setup = _describe(procedure, {}, [])
+    setup = replace(setup, documents={**setup.documents, "readings": read_text(table)})
+    run = procedure.compute(Run(setup, tuple(readings), complete=True))
+    save_run(run, out)
+    _journal.journal_path(out).unlink(missing_ok=True)
+    return run
+
+
+def blank_readings(plan: str | Path, table: str | Path) -> None:
+    """Write the table that `run_readings` needs for a plan, to be filled in."""
+    if Path(table).exists():
+        raise InputError.at(table, None, "exists, and may hold readings; choose another name")
+    write_blank_readings(procedure_for(read_plan(Path(plan))), Path(table))
 
 
 def band_of(plan: str | Path) -> tuple[float, float]:
@@ -96,7 +135,7 @@ def refuse_overwriting(out: Path) -> None:
 
 def _load(path: Path) -> tuple[Procedure, SimulatedBench | None]:
     plan = read_plan(path)
-    procedure = PROCEDURES[plan.written.procedure](plan)
+    procedure = procedure_for(plan)
     if plan.bench.simulation is None:
         return procedure, None
     with plan.bench.document.blame("simulation"):
@@ -133,10 +172,14 @@ def _fingerprint(plan: Plan) -> str:
 
 
 def _begin(
-    procedure: Procedure, instruments: Mapping[str, Instrument], earlier: Run | None, out: Path
+    procedure: Procedure,
+    instruments: Mapping[str, Instrument],
+    warnings: list[str],
+    earlier: Run | None,
+    out: Path,
 ) -> Setup:
     plan = procedure.plan
-    setup = _describe(procedure, instruments, procedure.prepare(instruments))
+    setup = _describe(procedure, instruments, warnings)
     warn(*setup.warnings)
     calibrated_on = plan.calibration.origin.instruments if plan.calibration else ""
     if calibrated_on and calibrated_on != setup.units:

@@ -13,7 +13,7 @@ __all__ = ["Attachment", "Reading", "Step", "latest"]
 
 @dataclass(frozen=True, eq=False)
 class Attachment:
-    """A part on the bench: its port `i + 1` sits on the bench's port `ports[i]`."""
+    """A part: its port `i + 1` sits on the bench's port `ports[i]`, or on a load if that is 0."""
 
     name: str
     ports: tuple[int, ...]
@@ -29,6 +29,7 @@ class Step:
         name: Unique in its run, such as `open at port 1` or `device filter`.
         instruction: What the operator is asked to do.
         parameters: The raw ratios that are wanted, such as `S11`.
+        role: That of the standard, or `device`.
         reason: Why the step is asked for again, if it is.
     """
 
@@ -36,6 +37,7 @@ class Step:
     instruction: str
     attachments: tuple[Attachment, ...]
     parameters: tuple[str, ...]
+    role: str = "device"
     reason: str = ""
 
 

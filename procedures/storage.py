@@ -6,6 +6,7 @@ from typing import Any
 
 from calibration.storage import read_calibration, write_calibration
 from measure import hdf5
+from measure.curves import read_curves, write_curves
 from measure.errors import InputError
 from measure.hdf5 import Group
 from measure.network import Network
@@ -66,6 +67,9 @@ def save_run(run: Run, path: Path) -> None:
             parent = file.create_group(name, track_order=True)
             for device, network in networks.items():
                 hdf5.write_network(hdf5.named_group(parent, device), network)
+        parent = file.create_group("curves", track_order=True)
+        for device, curves in run.curves.items():
+            write_curves(hdf5.named_group(parent, device), curves)
 
 
 def _write_setup(group: Group, setup: Setup) -> None:
@@ -101,6 +105,7 @@ def _read_run(path: Path) -> Run:
             read_calibration(file["calibration"]) if "calibration" in file else None,
             _read_networks(file["raw"]),
             _read_networks(file["results"]),
+            {name: read_curves(x) for name, x in hdf5.named_groups(file.get("curves", {})).items()},
         )
 
 

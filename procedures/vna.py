@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 from drivers.instrument import Instrument
 from drivers.vna import Vna
-from measure.arrays import Array
-from measure.errors import InstrumentError
 from measure.units import format_quantity
-from procedures.calibrated import CalibratedProcedure
+from procedures.calibrated import CalibratedProcedure, Ratios
+from procedures.operators import Operator
 from procedures.plan import Plan
 from procedures.steps import Reading, Step
 
@@ -17,7 +16,7 @@ __all__ = ["VnaProcedure"]
 class VnaProcedure(CalibratedProcedure):
     """The analyser's own ratios are the raw S-parameters."""
 
-    methods = ("response", "sol", "one-path", "solt")
+    methods = ("solt", "one-path", "sol", "response")
 
     def __init__(self, plan: Plan) -> None:
         self._name = plan.bench.only(Vna, "network analyser")
@@ -28,18 +27,12 @@ class VnaProcedure(CalibratedProcedure):
             driver.check_sweep(plan.written.sweep, driver.limits_of(entry), who)
         super().__init__(plan)
 
-    def prepare(self, instruments: Mapping[str, Instrument]) -> list[str]:
+    def prepare(self, instruments: Mapping[str, Instrument], operator: Operator) -> list[str]:
         vna, sweep = instruments[self._name], self.plan.written.sweep
         assert isinstance(vna, Vna)
         with self.plan.document.blame("sweep"):
             self._vna, self._f = vna, vna.configure(sweep)
-        power, bandwidth = (float(vna.settings[key]) for key in ("power_dbm", "if_bandwidth_hz"))
-        cap = self.plan.written.max_power
-        if cap is not None and power > cap + 1e-6:
-            raise InstrumentError(f"{self._name} set {power:g} dBm, which exceeds max_power")
-        warnings = []
-        if abs(power - sweep.power) > 0.05:
-            warnings.append(f"{self._name} set {power:g} dBm instead of {sweep.power:g} dBm")
+        warnings, bandwidth = self.check_level(vna), float(vna.settings["if_bandwidth_hz"])
         if abs(bandwidth / sweep.if_bandwidth - 1) > 1e-6:
             warnings.append(
                 f"{self._name} set an IF bandwidth of {format_quantity(bandwidth, 'Hz')} "
@@ -50,7 +43,5 @@ class VnaProcedure(CalibratedProcedure):
     def acquire(self, step: Step) -> Reading:
         return Reading(step.name, self._f, self._vna.measure(step.parameters))
 
-    def ratios(
-        self, step: Step, reading: Reading
-    ) -> tuple[Mapping[str, Array], Mapping[str, Array]]:
-        return reading.values, {}
+    def ratios(self, step: Step, reading: Reading) -> Ratios:
+        return Ratios(reading.values)

@@ -9,13 +9,20 @@ import yaml
 import zweitor
 from drivers.sim import SimulatedBench, serve
 from procedures.operators import SimulatedHand
-from tests.forward_model import passive_device
+from tests.forward_model import delay, passive_device
 
 F = np.linspace(0.5e9, 2e9, 16)
 
 
 def random_device(seed=0, ports=2, f=F):
     return zweitor.Network(f, passive_device(np.random.default_rng(seed), f, ports), 50)
+
+
+def reciprocal_device(seed=0, f=F):
+    """Its transmission turns from zero phase at 0 Hz, as that of a line or a low-pass does."""
+    s = random_device(seed, f=f).s.copy()
+    s[:, 0, 1] = s[:, 1, 0] = np.abs(s[:, 1, 0]) * delay(f, 0.2e-9 * (1 + seed % 5))
+    return zweitor.Network(f, s / max(np.linalg.norm(s, 2, axis=(1, 2)).max(), 1), 50)
 
 
 def edit(path, *keys, **values):
@@ -34,6 +41,9 @@ def example(folder, name="vna-solt", device=None, noise=True, physics=None, seed
         name, folder, device=device or random_device(), noise=noise, seed=seed
     )
     edit(path, **plan)
+    for instrument in yaml.safe_load((folder / "bench.yaml").read_text())["instruments"]:
+        if "switch" in instrument:
+            edit(folder / "bench.yaml", "instruments", instrument, settle=0)
     edit(folder / "simulation.yaml", "physics", **physics or {})
     return path
 

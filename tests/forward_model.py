@@ -76,6 +76,9 @@ class Hardware:
             raw += self.noise * self.random.normal(size=(*raw.shape, 2)).view(complex)[..., 0]
         return Network(self.f, raw, self.z0, name=name)
 
+    def switch_terms(self):
+        return Network(self.f, matrix(0 * self.f, self.idle[0], self.idle[1], 0), self.z0)
+
     def reflect(self, reflection, port=None):
         """The same one-port at both ports; with `port`, only that port's reading."""
         raw = self.measure(matrix(reflection + 0 * self.f, 0, 0, reflection))

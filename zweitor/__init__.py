@@ -12,6 +12,7 @@ from calibration.recipe_file import load_recipe
 from calibration.standard import Standard
 from calibration.storage import load_calibration, save_calibration
 from measure import provenance as _provenance
+from measure.curves import Curves
 from measure.errors import InputError, InstrumentError, ZweitorError, ZweitorWarning
 from measure.formats import read, write
 from measure.network import Network
@@ -19,9 +20,10 @@ from measure.noise import NoiseParameters
 from measure.scikit_rf import from_skrf, to_skrf
 from procedures.operators import Operator
 from procedures.record import Run
-from procedures.runner import check_plan, run_plan
+from procedures.runner import blank_readings, check_plan, run_plan, run_readings
 from procedures.steps import Step
 from procedures.storage import load_run
+from zweitor._compare import Comparison, Difference, compare
 from zweitor._console import ConsoleOperator
 from zweitor._demo import copy_example, examples
 from zweitor._describe import describe
@@ -31,7 +33,10 @@ from zweitor._report import report
 
 __all__ = [
     "Calibration",
+    "Comparison",
     "ConsoleOperator",
+    "Curves",
+    "Difference",
     "InputError",
     "InstrumentError",
     "Kit",
@@ -46,8 +51,10 @@ __all__ = [
     "Step",
     "ZweitorError",
     "ZweitorWarning",
+    "blank_readings",
     "built_in_kits",
     "check_plan",
+    "compare",
     "copy_example",
     "describe",
     "examples",
@@ -61,6 +68,7 @@ __all__ = [
     "read",
     "report",
     "run_plan",
+    "run_readings",
     "save_calibration",
     "save_plot",
     "to_skrf",

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from drivers.test_set import Adjustment
 from measure.errors import InputError, ZweitorWarning
 from procedures.steps import Step
 
@@ -43,13 +44,17 @@ class ConsoleOperator:
 
     def connect(self, step: Step) -> None:
         """Wait for Enter. `q` stops the run as Ctrl-C does."""
-        self.ask(step.instruction)
+        _confirm(step.instruction)
 
-    def ask(self, instruction: str) -> None:
-        """Wait for Enter after any instruction."""
-        while answer := _prompt(f"{instruction} Then press Enter (q stops): "):
-            if answer.lower() in ("q", "quit"):
-                raise KeyboardInterrupt
+    def adjust(self, adjustment: Adjustment) -> None:
+        """Wait for Enter after a dial or a cable that is set by hand."""
+        _confirm(adjustment.instruction)
+
+
+def _confirm(instruction: str) -> None:
+    while answer := _prompt(f"{instruction} Then press Enter (q stops): "):
+        if answer.lower() in ("q", "quit"):
+            raise KeyboardInterrupt
 
 
 def _prompt(text: str) -> str:

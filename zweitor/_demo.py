@@ -15,10 +15,11 @@ from measure.network import Network
 from measure.output import replacing
 from measure.units import format_quantity, parse_quantity
 from procedures.plan import PlanFile
+from procedures.record import Run
 from procedures.runner import band_of
+from zweitor._compare import bounds_of, traces_of
 
 _EXAMPLES = Path(sim_configs.__file__).parent
-TRUE_DEVICE = "true-device"
 
 
 def examples() -> list[str]:
@@ -41,7 +42,7 @@ def copy_example(
     Args:
         device: Goes on the simulated bench. Without `sweep`, the plan takes its frequencies.
         sweep: Such as `0.5GHz:2GHz:16`.
-        noise: False turns off noise and connector repeatability.
+        noise: False turns off noise, connector repeatability and the dials' resolution.
         force: Overwrite files that differ from the example's.
     """
     if name.lower() not in examples():
@@ -57,16 +58,21 @@ def copy_example(
         plan |= _parse_sweep(sweep)
     elif device is not None:
         plan |= _sweep_of(network, source / "plan.yaml")
-    ports = Document.read(source / "plan.yaml").validate(PlanFile).devices[0].ports or 2
-    plan["ports"] = min(ports, network.ports)
-    if network.ports > ports:
-        warn(
-            f"only {ports} of the device's {network.ports} ports are measured; the rest are matched"
-        )
-    device_file = f"{TRUE_DEVICE}.s{network.ports}p"
+    wanted = Document.read(source / "plan.yaml").validate(PlanFile)
+    if ports := wanted.devices[0].ports:
+        plan["ports"] = min(ports, network.ports)
+        if network.ports > ports:
+            warn(f"{ports} of the device's {network.ports} ports are measured, the rest matched")
+    if (
+        device is not None
+        and wanted.devices[0].reciprocal
+        and not np.allclose(network.s, network.s.mT, atol=0.01)
+    ):
+        warn("the device is not reciprocal, as this example assumes: S21 and S12 will be wrong")
+    device_file = f"true-device.s{network.ports}p"
     physics: dict[str, object] = {"dut": device_file}
     physics |= {} if seed is None else {"seed": seed}
-    physics |= {} if noise else {"noise": "false", "repeatability": "false"}
+    physics |= {} if noise else dict.fromkeys(("noise", "repeatability", "resolution"), "false")
     texts["plan.yaml"] = _with_values(texts["plan.yaml"], plan)
     texts["simulation.yaml"] = _with_values(texts["simulation.yaml"], physics)
 
@@ -120,3 +126,20 @@ def _sweep_of(device: Network, plan: Path) -> dict[str, object]:
         if f.size <= 20_001 and same_grid(f, Sweep.model_validate(own).frequencies()):
             return own
     return ends
+
+
+def against_truth(run: Run, folder: Path) -> str:
+    """How the result of a copied example compares with the device that was simulated."""
+    simulation = Document.read(folder / "simulation.yaml")
+    truth = read(simulation.locate(simulation.data["physics"]["devices"]["dut"]))
+    result = run.results.get("dut") or run.curves["dut"]
+    truth = truth.interpolated(result.f).renormalised(50.0)
+    if isinstance(result, Network):
+        error = np.abs(result.s - truth.s[:, : result.ports, : result.ports]).max()
+        return f"Simulated: the result is within {error:.1e} of the true device, at 50 ohm."
+    spans = [(np.abs(traces_of(truth)[x]), *bounds_of(result, x)) for x in traces_of(result)]
+    inside = [(low <= size) & (size <= high) for size, low, high in spans]
+    verdict = (
+        f": the bounds hold the true device at {np.mean(inside):.0%} of the points" if spans else ""
+    )
+    return f"Simulated{verdict}."

@@ -91,6 +91,7 @@ def _run(run: Run) -> dict[str, Any]:
         "instruments": {name: asdict(record) for name, record in setup.instruments.items()},
         "calibration": _calibration(run.calibration) if run.calibration else None,
         "devices": {name: _network(result) for name, result in run.results.items()},
+        "curves": {name: curves.names for name, curves in run.curves.items()},
         "warnings": list(run.warnings),
     }
 
@@ -100,7 +101,7 @@ def _document(path: Path) -> dict[str, Any]:
     if "physics" in keys:
         SimulatedBench.load(path)
         return {"kind": "simulation"}
-    if "instruments" in keys:
+    if keys & {"instruments", "test_set"}:
         bench = load_bench(path)
         return {
             "kind": "bench",

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from measure.curves import Curves, write_curves_csv
 from measure.errors import InputError, warn
 from measure.formats import write
+from measure.network import Network
 from measure.output import file_stems
 from procedures.record import Run
 from procedures.storage import load_run
@@ -14,20 +16,32 @@ def export(
 ) -> list[Path]:
     """Write each device of a run to `folder/<device>.sNp`, and return the paths.
 
+    Results without a phase go to `<device>.csv`, and curves beside a network to
+    `<device>-curves.csv`.
+
     Args:
         csv: Write CSV instead of Touchstone.
         raw: Write the uncorrected data instead, to `<device>-raw.sNp`.
     """
     run = run if isinstance(run, Run) else load_run(run)
     networks = run.raw if raw else run.results
-    if not networks:
+    curves = {} if raw else run.curves
+    if not (networks or curves):
         hint = "" if run.complete else " yet; 'zweitor run' with --resume finishes it"
         raise InputError(f"this run holds no device's result{hint}")
     if not run.complete:
         warn(f"the run is unfinished: {run.steps_done} of {run.setup.steps_total} steps are done")
-    paths = []
-    for name, stem in file_stems(networks).items():
-        suffix = ".csv" if csv else f".s{networks[name].ports}p"
-        paths.append(Path(folder) / f"{stem}{'-raw' if raw else ''}{suffix}")
-        write(networks[name], paths[-1])
-    return paths
+    files: dict[Path, Network | Curves] = {}
+    wanted: list[tuple[str, Network | Curves]] = [
+        (f"{name}-raw" if raw else name, network) for name, network in networks.items()
+    ]
+    wanted += [(f"{name}-curves" if name in networks else name, x) for name, x in curves.items()]
+    for stem, (_, result) in zip(file_stems(name for name, _ in wanted), wanted, strict=True):
+        suffix = ".csv" if csv or isinstance(result, Curves) else f".s{result.ports}p"
+        files[Path(folder) / f"{stem}{suffix}"] = result
+    for path, result in files.items():
+        if isinstance(result, Curves):
+            write_curves_csv(result, path)
+        else:
+            write(result, path)
+    return list(files)

@@ -6,6 +6,7 @@ from typing import TypeAlias
 from calibration.correction import Calibration
 from calibration.storage import load_calibration
 from measure import hdf5
+from measure.errors import InputError
 from measure.formats import read
 from measure.network import Network
 from procedures.record import Run
@@ -23,3 +24,14 @@ def load(source: Subject | str | Path) -> Subject:
     if hdf5.is_hdf5(path) and hdf5.kind_of(path) == "calibration":
         return load_calibration(path)
     return read(path)
+
+
+def pick_device(run: Run, device: str | None) -> str:
+    """The device meant, which needs no saying in a run with only one."""
+    if not run.devices:
+        raise InputError("this run holds no device's result")
+    if device is None and len(run.devices) == 1:
+        (device,) = run.devices
+    if device is None or device not in run.devices:
+        raise InputError(f"choose one of this run's devices: {', '.join(map(repr, run.devices))}")
+    return device

@@ -8,15 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from calibration.correction import SIMULATED, Calibration
+from measure.curves import Curves
 from measure.errors import InputError
 from measure.grid import describe_band
 from measure.network import Network, parameter_name
 from measure.output import replacing
 from measure.provenance import software
+from procedures.record import Run
 from procedures.steps import latest
+from zweitor._compare import Comparison
 from zweitor._describe import describe
 from zweitor._load import Subject, load
 from zweitor._plots import plot
+from zweitor._plots.curves import panels_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,8 +34,8 @@ _CAPTIONS = {
 _TABLE_ROWS = 5
 
 
-def report(source: Subject | str | Path, path: str | Path) -> None:
-    """Write the report of a run, a calibration or a network, or of the file that holds one."""
+def report(source: Subject | Comparison | str | Path, path: str | Path) -> None:
+    """Write the report of a run, a calibration, a network or a comparison, or of a file."""
     import jinja2
 
     path = Path(path)
@@ -44,14 +48,27 @@ def report(source: Subject | str | Path, path: str | Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = environment.get_template("report.html").render(_contents(load(source)))
+    page = environment.get_template("report.html").render(
+        _contents(source if isinstance(source, Comparison) else load(source))
+    )
     with replacing(path) as draft:
         draft.write_bytes(page.encode(errors="replace"))
 
 
-def _contents(subject: Subject) -> dict[str, Any]:
-    contents: dict[str, Any] = {"run": None, "calibration": None, "devices": []}
+def _contents(subject: Subject | Comparison) -> dict[str, Any]:
+    contents: dict[str, Any] = {"run": None, "calibration": None, "devices": [], "comparison": None}
     contents |= {"warnings": subject.warnings, "software": software()}
+    if isinstance(subject, Comparison):
+        shown = {
+            "reference": next(iter(subject.sources)),
+            "table": subject.table(),
+            "image": _embedded(plot(subject)),
+        }
+        return contents | {
+            "title": "Comparison",
+            "simulated": subject.simulated,
+            "comparison": shown,
+        }
     if isinstance(subject, Network):
         return contents | {
             "title": subject.name or "Network",
@@ -70,7 +87,7 @@ def _contents(subject: Subject) -> dict[str, Any]:
         "run": subject,
         "counting": latest(subject.readings),
         "calibration": subject.calibration and _calibration(subject.calibration),
-        "devices": [_device(name, x, subject.raw.get(name)) for name, x in subject.results.items()],
+        "devices": [_run_device(subject, name) for name in subject.devices],
     }
 
 
@@ -79,6 +96,40 @@ def _calibration(calibration: Calibration) -> dict[str, Any]:
         "band": describe_band(calibration.f),
         "image": _embedded(plot(calibration)),
     }
+
+
+def _run_device(run: Run, name: str) -> dict[str, Any]:
+    curves = run.curves.get(name)
+    if name in run.results:
+        shown = _device(name, run.results[name], run.raw.get(name))
+    else:
+        assert curves is not None
+        shown = {"name": name, "ports": None, "table": _curves_table(curves), "images": {}}
+        shown["comments"] = [comment for comment in curves.comments if comment != SIMULATED]
+    if curves:
+        caption = ", ".join(quantity.split(" (")[0] for quantity in panels_of(curves))
+        shown["images"][caption.capitalize()] = _embedded(plot(curves))
+    return shown
+
+
+def _spot_points(result: Network | Curves) -> dict[str, int]:
+    """A few points across the band, by the text for their frequency."""
+    points = np.unique(np.linspace(0, result.f.size - 1, _TABLE_ROWS).round().astype(int))
+    flagged = result.flags.any()
+    return {describe_band(result.f[[i]]) + " (flagged)" * int(flagged[i]): i for i in points}
+
+
+def _curves_table(curves: Curves) -> list[list[str]]:
+    def cell(name: str, point: int) -> str:
+        bounds = curves.bounds(name)
+        span = f" ({bounds[0][point]:.3g} to {bounds[1][point]:.3g})" if bounds else ""
+        return f"{curves[name][point]:.4g}{span}"
+
+    spots = _spot_points(curves).items()
+    return [
+        ["Frequency", *curves.names],
+        *([at, *(cell(x, i) for x in curves.names)] for at, i in spots),
+    ]
 
 
 def _device(name: str, network: Network, raw: Network | None) -> dict[str, Any]:
@@ -98,9 +149,8 @@ def _table(network: Network) -> list[list[str]]:
     places = [(row, column) for column in ports for row in ports][:4]
     places = [place for place in places if parameter_name(*place) not in network.unmeasured]
     rows = [["Frequency", *(parameter_name(*place) for place in places)]]
-    decibels, degrees, flagged = network.s_db, network.s_deg, network.flags.any()
-    for point in np.unique(np.linspace(0, network.f.size - 1, _TABLE_ROWS).round().astype(int)):
-        frequency = describe_band(network.f[[point]]) + " (flagged)" * int(flagged[point])
+    decibels, degrees = network.s_db, network.s_deg
+    for frequency, point in _spot_points(network).items():
         values = (
             f"{decibels[point][x]:.2f} dB, {degrees[point][x]:.1f}\N{DEGREE SIGN}" for x in places
         )

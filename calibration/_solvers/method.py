@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from calibration._error_model import Value
 from calibration._observations import Observations
 from calibration.correction import ErrorModel
 from measure.arrays import Array
 from measure.errors import InputError
+from measure.fitting import Value
 
 
 class Solution(NamedTuple):
@@ -25,13 +25,16 @@ class Method(NamedTuple):
     reflections: int
     """How many one-port standards each calibrated port needs."""
     thru: Literal["needed", "optional", "unused"]
+    switch_terms: bool = False
+    """Whether the data must be free of the switch's mismatch, or come with switch terms."""
 
     def require(self, name: str, observations: Observations) -> None:
         """Refuse a set of standards that the solver cannot use, or would use only in part."""
         roles = Counter(item.role for item in observations.items)
         used = [port for port in (1, 2) if observations.at(port)]
-        if self.model == "one-port" and len(used) > 1:
-            raise InputError(f"{name} calibrates one port, but there are standards at both")
+        for port in (1, 2):
+            if 0 < len(observations.slides(port)) < 3:
+                raise InputError(f"the sliding load needs three or more positions at port {port}")
         if self.model == "one-path" and 2 in used:
             raise InputError(f"{name} drives port 1 only, but there are standards at port 2")
         for port in used if self.model == "one-port" and used else self.ports:
@@ -40,6 +43,8 @@ class Method(NamedTuple):
                     f"{name} needs {self.reflections} or more known reflections at port {port}, "
                     f"such as short, open and load, but has {count}"
                 )
+        if self.switch_terms and len(observations.at(1) + observations.at(2)) < 3:
+            raise InputError(f"{name} needs three or more known reflections, at any ports")
         if self.thru == "needed" and not roles["thru"]:
             raise InputError(f"{name} needs a thru")
         for role in ("thru", "isolation"):

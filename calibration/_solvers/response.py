@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from calibration._error_model import Value, named
+from calibration._error_model import named
 from calibration._observations import Observation, Observations
 from calibration._solvers.method import Solution
 from measure.errors import InputError
+from measure.fitting import Value
 
 
 def solve(observations: Observations) -> Solution:

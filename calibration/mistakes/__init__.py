@@ -11,7 +11,7 @@ from calibration.mistakes._port import check_port
 from calibration.mistakes._response import check_response
 from calibration.mistakes._swap import check_swap
 from calibration.mistakes._thru import check_agreement, check_thru
-from calibration.mistakes._traces import repeated_traces
+from calibration.mistakes._traces import repeated_traces, unmoved_slides
 
 __all__ = ["Mistake", "find_mistakes"]
 
@@ -20,6 +20,8 @@ def find_mistakes(observations: Observations, model: ErrorModel) -> list[Mistake
     """The mistakes that the standards so far reveal, in a set that is meant for `model`."""
     if repeated := list(repeated_traces(observations.items)):
         return repeated
+    if unmoved := list(unmoved_slides(observations)):
+        return unmoved
     evidence = Evidence(observations)
     if not evidence.count:
         return []
@@ -29,4 +31,6 @@ def find_mistakes(observations: Observations, model: ErrorModel) -> list[Mistake
         return found
     if mistake := check_thru(evidence) or check_agreement(evidence):
         return [mistake]
+    if evidence.count < observations.f.size:
+        observations = evidence.sample
     return check_swap(observations, evidence.ports, both_ports=model == "two-port")

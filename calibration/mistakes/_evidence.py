@@ -25,8 +25,11 @@ class Evidence:
         gains = [observations.error_gain(port) for port in self.ports]
         self.count = observations.f.size
         self._points: Array | slice = slice(None, None, max(self.count // _SAMPLE_POINTS, 1))
-        if not all(gain.max() <= MAX_ERROR_GAIN for gain in gains):
-            usable = np.flatnonzero(np.max(gains, axis=0) <= MAX_ERROR_GAIN)
+        if observations.flagged is not None or not all(x.max() <= MAX_ERROR_GAIN for x in gains):
+            sound = np.max([np.zeros(self.count), *gains], axis=0) <= MAX_ERROR_GAIN
+            usable = np.flatnonzero(
+                sound if observations.flagged is None else sound & ~observations.flagged
+            )
             self.count, self._points = usable.size, usable[:: max(usable.size // _SAMPLE_POINTS, 1)]
 
     def size(self, values: Array) -> Array:
@@ -54,7 +57,9 @@ class Mistake:
 
 
 def blame(items: Sequence[Observation], message: str, *, certain: bool) -> Mistake:
-    return Mistake(tuple(item.label for item in items), message, certain)
+    return Mistake(
+        tuple(name for item in items for name in item.parts or [item.label]), message, certain
+    )
 
 
 def share(condition: Array) -> float:

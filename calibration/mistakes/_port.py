@@ -38,6 +38,9 @@ def check_port(evidence: Evidence, port: int) -> Mistake | None:
     items = sample.at(port)
     contrasts = _Contrasts(items)
     alike = contrasts.mistake()
+    if _is_upside_down(sample, port):
+        cause = f"the readings at port {port} seem to be the reference over the test signal"
+        return blame(items, f"{cause}: check the detector's 'ratio' setting", certain=True)
     if alike and len(items) == 3:
         return alike
     story = _best_story(sample, port, swaps_only=alike is not None)
@@ -47,6 +50,15 @@ def check_port(evidence: Evidence, port: int) -> Mistake | None:
     unexplained = items, f"one of {names} is not connected, or not what its definition says"
     suspects, cause = story or contrasts.reads_as_open() or unexplained
     return blame(suspects, f"{cause} ({symptom})", certain=share(match < _TOTAL_MISMATCH) < 0.5)
+
+
+def _is_upside_down(sample: Observations, port: int) -> bool:
+    """The inverse of a ratio fits three standards as well, but makes the load read the most."""
+    items = sample.at(port)
+    inverse = Observations(sample.f, tuple(x._replace(measured=1 / x.measured) for x in items))
+    terms = inverse.port_terms(port)
+    directive = np.abs(terms.directivity) < 0.5 * np.abs(terms.reflection_tracking)
+    return share(directive & (np.abs(terms.source_match) < 0.5)) > 0.9
 
 
 def _missing(item: Observation) -> _Story:

@@ -10,8 +10,10 @@ from calibration.mistakes._evidence import Evidence, Mistake, blame, share
 def check_response(evidence: Evidence) -> Mistake | None:
     """With no error terms to judge, the standards' readings are compared with each other."""
     thru = evidence.all.find("thru")
-    reflects = [item for item in evidence.all.items if item.port and item.role != "load"]
-    scales = {x.label: evidence.size(x.measured) / evidence.size(x.actual) for x in reflects}
+    reflects = [item for item in evidence.all.items if item.role in ("short", "open", "known")]
+    loads = {item.port: item.measured for item in evidence.all.items if item.role == "load"}
+    tracking = {x.label: (x.measured - loads.get(x.port, 0)) / x.actual for x in reflects}
+    scales = {name: evidence.size(term) for name, term in tracking.items()}
     if thru:
         scales[thru.label] = evidence.size(thru.passed) / evidence.size(thru.actual.s21)
     if not scales:
@@ -23,7 +25,7 @@ def check_response(evidence: Evidence) -> Mistake | None:
         if share(scales[item.label] < 0.15 * largest) > 0.5:
             return blame([item], f"{item} reflects as little as a load", certain=False)
     for one, other in combinations(reflects, 2):
-        agreement = (one.measured / one.actual * np.conj(other.measured / other.actual)).real
+        agreement = (tracking[one.label] * tracking[other.label].conj()).real
         if one.port == other.port and share(agreement < 0) > 0.5:
             message = f"{other} reads as {one} does: one of them was measured twice"
             return blame([one, other], message, certain=True)

@@ -31,6 +31,7 @@ physics:
     layout: coupler
     arrangement: dual
     coupler: {coupling: 16 dB, directivity: 24 dB, match: 25 dB, loss: 0.7 dB}
+    detector_match: 30 dB
     generator: {match: 12 dB, level_error: 0.5 dB}
     phases: 1
   # The same seed gives the same noise, connections and dial errors.

@@ -41,6 +41,7 @@ physics:
     layout: dual-reflectometer
     feed: both
     coupler: {coupling: 16 dB, directivity: 24 dB, match: 25 dB, loss: 0.7 dB}
+    detector_match: 30 dB
     generator: {match: 12 dB, level_error: 0.5 dB}
     attenuator: {maximum: 80, step: 0.02}
     phase_shifter: {maximum: 360, step: 0.2}

@@ -38,6 +38,7 @@ physics:
     layout: dual-reflectometer
     feed: switched
     coupler: {coupling: 16 dB, directivity: 24 dB, match: 25 dB, loss: 0.7 dB}
+    detector_match: 30 dB
     generator: {match: 12 dB, level_error: 0.5 dB}
     idle_match: 15 dB
     phases: 1

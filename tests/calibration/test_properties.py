@@ -65,6 +65,7 @@ CASES = {
     "sol": (lambda bench, random: reflections(bench, random, random.integers(3)), correct_one_port),
     "one-path": (solt_standards, correct_turned_round),
     "solt": (solt_standards, correct_two_port),
+    "eight-term": (solt_standards, correct_two_port),
 }
 SWEEPS = {
     "one point": np.array([1e9]),
@@ -84,7 +85,7 @@ def calibrate(method, bench, random):
     bench = matched(bench) if method == "response" else bench
     standards = CASES[method][0](bench, random)
     random.shuffle(standards)
-    return bench, Recipe(method, standards).solve()
+    return bench, Recipe(method, standards, switch_terms=bench.switch_terms()).solve()
 
 
 def error(method, calibration, bench, s):

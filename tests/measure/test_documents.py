@@ -70,7 +70,7 @@ def test_unusable_yaml_is_refused(tmp_path, text, cause):
 
 def test_file_stems_are_safe_on_windows_and_stay_apart():
     names = ["../up", "a/b", "a\\b", "A_B", "CON", "nul.txt", "end.", "..", "ü" * 200, "-rf"]
-    assert list(file_stems(names).values()) == [
+    assert file_stems(names) == [
         *("_up", "a_b", "a_b-2", "A_B-3", "_CON", "_nul.txt", "end", "_", "ü" * 60, "_-rf")
     ]
 

@@ -4,14 +4,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calibration.correction import SIMULATED, Calibration
+from measure.curves import Curves
 from measure.documents import suggest
 from measure.errors import InputError
 from measure.network import Network
 from measure.output import replacing
 from procedures.record import Run
-from zweitor._load import Subject, load
+from zweitor._compare import Comparison
+from zweitor._load import Subject, load, pick_device
+from zweitor._plots.curves import draw_curves, panels_of
 from zweitor._plots.error_terms import draw_error_terms
 from zweitor._plots.networks import DRAWINGS
+from zweitor._plots.overlay import compared_parameters, draw_overlay
 from zweitor._plots.style import new_figure, stamp
 
 if TYPE_CHECKING:
@@ -21,58 +25,77 @@ __all__ = ["plot", "save_plot"]
 
 
 def plot(
-    source: Subject | str | Path,
+    source: Subject | Curves | Comparison | str | Path,
     kind: str | None = None,
     *,
     device: str | None = None,
     raw: Network | None = None,
     figure: "Figure | None" = None,
 ) -> "Figure":
-    """Draw a network, a calibration, or a run's device beside its raw data.
+    """Draw a network, a calibration, a comparison, or a run's device beside its raw data.
 
     Args:
-        kind: `smith`, `magnitude`, `phase`, `group-delay` or `error-terms`.
+        kind: `smith`, `magnitude`, `phase`, `group-delay`, `error-terms` or `curves`.
         device: Which device, for a run with several.
         raw: Uncorrected data to show beside a network.
         figure: An empty figure to draw on, such as `plt.figure()`; by default a new one.
     """
-    subject = load(source)
-    kinds = [*DRAWINGS, "error-terms"]
-    kind = (kind or ("error-terms" if isinstance(subject, Calibration) else "magnitude")).lower()
-    if kind not in kinds:
+    subject = source if isinstance(source, Curves | Comparison) else load(source)
+    kind = kind and kind.lower()
+    if kind and kind not in (kinds := [*DRAWINGS, "error-terms", "curves"]):
         raise InputError(f"there is no plot {kind!r}; {suggest(kind, kinds)}")
-    if kind == "error-terms":
-        calibration = subject.calibration if isinstance(subject, Run) else subject
-        if not isinstance(calibration, Calibration):
-            raise InputError("error terms need a calibration, or a run that has one")
-        figure = figure or new_figure(9.6, 6.2)
-        draw_error_terms(figure, calibration)
-        stamp(figure, calibration.origin.simulated, calibration.warnings)
-        return figure
-    if isinstance(subject, Calibration):
-        raise InputError(f"a calibration has no {kind} plot, only error-terms")
     if isinstance(subject, Run):
-        name = _device_name(subject, device)
-        raw, subject = subject.raw.get(name), subject.results[name]
-    panels = {"raw": raw, "corrected": subject} if raw else {"": subject}
-    width, height = 9.6 if raw else 7.2, 4.5 if kind == "smith" else 3.2
-    figure = figure or new_figure(width, height, long_legend=subject.ports > 2)
-    for column, (title, network) in enumerate(panels.items(), start=1):
-        axes = figure.add_subplot(1, len(panels), column)
-        DRAWINGS[kind](axes, network)
-        axes.set_title(title, loc="left", fontsize=10, fontweight="bold")
-    stamp(figure, SIMULATED in subject.comments, subject.warnings)
+        subject, raw = _part_of(subject, kind, device)
+    match subject, kind:
+        case Network(), _ if kind is None or kind in DRAWINGS:
+            figure = _draw_network(subject, raw, kind or "magnitude", figure)
+        case Calibration(), None | "error-terms":
+            figure = figure or new_figure(9.6, 6.2)
+            draw_error_terms(figure, subject)
+        case Curves(), None | "curves" | "magnitude":
+            figure = figure or new_figure(9.6, 3.4 * -(-len(panels_of(subject)) // 3))
+            draw_curves(figure, subject)
+        case Comparison(), None:
+            figure = figure or new_figure(
+                9.6, 0.8 + 2.3 * len(compared_parameters(subject)), long_legend=True
+            )
+            draw_overlay(figure, subject)
+        case _:
+            raise InputError(f"this data has no {kind} plot")
+    stamp(figure, is_simulated(subject), subject.warnings)
     return figure
 
 
-def _device_name(run: Run, device: str | None) -> str:
-    if not run.results:
-        raise InputError("this run holds no device's result")
-    if device is None and len(run.results) == 1:
-        (device,) = run.results
-    if device is None or device not in run.results:
-        raise InputError(f"choose one of this run's devices: {', '.join(map(repr, run.results))}")
-    return device
+def is_simulated(subject: Network | Curves | Calibration | Comparison) -> bool:
+    if isinstance(subject, Network | Curves):
+        return SIMULATED in subject.comments
+    return subject.simulated if isinstance(subject, Comparison) else subject.origin.simulated
+
+
+def _part_of(
+    run: Run, kind: str | None, device: str | None
+) -> tuple[Network | Curves | Calibration, Network | None]:
+    if kind == "error-terms":
+        if run.calibration is None:
+            raise InputError("this run has no error terms")
+        return run.calibration, None
+    name = pick_device(run, device)
+    if name in run.curves and (kind == "curves" or name not in run.results):
+        return run.curves[name], None
+    return run.results[name], run.raw.get(name)
+
+
+def _draw_network(
+    network: Network, raw: Network | None, kind: str, figure: "Figure | None"
+) -> "Figure":
+    panels = {"raw": raw, "corrected": network} if raw else {"": network}
+    width, height = 9.6 if raw else 7.2, 4.5 if kind == "smith" else 3.2
+    figure = figure or new_figure(width, height, long_legend=network.ports > 2)
+    for column, (title, shown) in enumerate(panels.items(), start=1):
+        axes = figure.add_subplot(1, len(panels), column)
+        DRAWINGS[kind](axes, shown)
+        axes.set_title(title, loc="left", fontsize=10, fontweight="bold")
+    return figure
 
 
 def save_plot(figure: "Figure", path: str | Path) -> None:

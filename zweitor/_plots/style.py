@@ -1,6 +1,6 @@
 """The look that all plots share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -99,3 +99,23 @@ def keep_span(axes: "Axes", least: float) -> None:
     if high - low < least:
         axes.set_ylim((low + high - least) / 2, (low + high + least) / 2)
     axes.ticklabel_format(axis="y", useOffset=False)
+
+
+def decibels(values: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.asarray(20 * np.log10(np.abs(values)))
+
+
+def draw_band(axes: "Axes", x: Array, bounds: Iterable[Array], colour: Any) -> None:
+    """After the traces, whose range it widens only so far: a bound may be infinite."""
+    bottom, top = axes.get_ylim()
+    reach = max(top - bottom, 1.0)
+    low, high = (np.clip(bound, bottom - 3 * reach, top + 3 * reach) for bound in bounds)
+    axes.fill_between(
+        x, low, high, color=colour, alpha=0.18, linewidth=0, rasterized=x.size > _VECTOR_POINTS
+    )
+    typical = np.nanmedian(low), np.nanmedian(high)
+    axes.set_ylim(
+        min(bottom, max(typical[0] - 0.2 * reach, bottom - reach)),
+        max(top, min(np.nanmax(high), top + reach)),
+    )

@@ -1,0 +1,122 @@
+"""The sign of a square root along a sweep: decided in this one place for every method."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from measure.arrays import Array, BoolArray, ComplexArray, RealArray
+
+__all__ = ["Root", "choose_root"]
+
+_CLEAR = np.radians(60)
+"""An angle this near to 0 or to 180 degrees tells a sign."""
+
+_SUDDEN = np.radians(40)
+_QUIET = np.radians(8)
+_FIT_POINTS = 400
+
+
+class Root(NamedTuple):
+    """A root, and the points at which its sign could not be decided."""
+
+    value: ComplexArray
+    unsure: BoolArray
+
+
+def choose_root(square: Array, f: RealArray, estimate: Array | complex | None = None) -> Root:
+    """The root of `square` that is continuous along the sweep.
+
+    Its sign is that of `estimate` at the lowest frequencies, where a rough delay or length errs
+    least. With no estimate, it is the one whose phase runs to zero at 0 Hz, as a line's does.
+    """
+    guide = np.ones(f.size, complex) if estimate is None else np.exp(1j * np.angle(estimate))
+    guide = np.broadcast_to(guide, f.shape)
+    left = np.nan_to_num(square / guide**2, posinf=0, neginf=0)
+    slope = _phase_slope(f, left, causal=estimate is None)
+    turning = np.exp(1j * slope * (f - f[0]))
+    track, breaks = _follow(_smoothed(left / turning**2))
+    track = track * turning
+    unsure = np.zeros(f.size, bool)
+    for start, end in pairwise([0, *breaks, f.size]):
+        piece = slice(start, end)
+        angle = (
+            _phase_at_zero(f[piece], track[piece]) if estimate is None else np.angle(track[start])
+        )
+        track[piece] *= -1 if np.cos(angle) < 0 else 1
+        # After a break, an estimate is only as good as it was just before.
+        drifted = start and (
+            unsure[start - 1] or (estimate is not None and abs(np.angle(track[start - 1])) > _CLEAR)
+        )
+        unsure[piece] = drifted or not abs(np.cos(angle)) > np.cos(_CLEAR)
+    root = np.sqrt(square.astype(complex))
+    agreement = np.cos(np.angle(root) - np.angle(track * guide))
+    return Root(np.where(agreement < 0, -root, root), unsure | (np.abs(agreement) < 0.2))
+
+
+def _phase_slope(f: RealArray, square: Array, causal: bool) -> float:
+    """The root's main slope in rad/Hz. Knowing that delays lag lets longer steps be followed."""
+    steps = np.diff(f)
+    if not steps.any():
+        return 0.0
+    finest = (steps > 0) & (steps <= 1.5 * np.quantile(steps[steps > 0], 0.1))
+    turn = np.angle((square[1:] * square[:-1].conj())[finest].sum())
+    turn -= 2 * np.pi * (causal and turn > np.pi / 2)
+    slope = turn / steps[finest].mean()
+    # Points further apart refine it, since the noise of their phase difference is no larger.
+    for lag in (lag for lag in (8, 64, 512) if lag < f.size // 4):
+        slow = square * np.exp(-1j * slope * f)
+        pairs = slow[lag:] * slow[:-lag].conj()
+        if abs(pairs.sum()) > 0.5 * np.abs(pairs).sum():
+            slope += np.angle(pairs.sum()) / (f[lag:] - f[:-lag]).mean()
+    return float(slope / 2)
+
+
+def _smoothed(square: Array) -> Array:
+    """Average a noisy, dense sweep, so that one stray point cannot flip all that follow."""
+    if square.size < 50:
+        return square
+    bends = np.abs(np.angle(square[2:] * square[:-2] * square[1:-1].conj() ** 2))
+    noise = np.quantile(bends, 0.9) / 4
+    half = min(int((noise / _QUIET) ** 2), square.size // 20)
+    if not half:
+        return square
+    total = np.concatenate([[0], square.cumsum()])
+    index = np.arange(square.size)
+    return np.asarray(
+        total[(index + half + 1).clip(max=square.size)] - total[(index - half).clip(0)]
+    )
+
+
+def _follow(square: Array) -> tuple[Array, list[int]]:
+    """A continuous root, and the points at which continuity gave no answer."""
+    root = np.sqrt(square)
+    turns = np.angle(root[1:] * root[:-1].conj())
+    flips = np.abs(turns) > np.pi / 2
+    size = np.abs(root)
+    dips = np.zeros(root.size, bool)
+    dips[1:-1] = size[1:-1] < 0.6 * np.minimum(size[:-2], size[2:])
+    sudden = (np.abs(np.sin(turns)) > np.sin(_SUDDEN)) | dips[1:] | dips[:-1]
+    breaks = []
+    for step in np.flatnonzero(sudden).tolist():
+        # Through a transmission zero the phase jumps, but the trace itself runs straight on.
+        before = root[step - 1] * (-1 if flips[step - 1] else 1) if step else root[step]
+        expected = 2 * root[step] - before
+        kept, flipped = abs(root[step + 1] - expected), abs(root[step + 1] + expected)
+        flips[step] = flipped < kept
+        if min(kept, flipped) > 0.6 * max(kept, flipped) and not dips[step + 1]:
+            breaks.append(step + 1)
+    return root * np.concatenate([[1], np.where(flips, -1, 1).cumprod()]), breaks
+
+
+def _phase_at_zero(f: RealArray, root: Array) -> float:
+    """NaN where the band is too far from 0 Hz, or the phase too bent, to tell."""
+    if f[0] == 0:
+        return float(np.angle(root[0]))
+    end = max(int(np.searchsorted(f, 3 * f[0], side="right")), 4)
+    f, phase = f[:end], np.unwrap(np.angle(root[:end]))
+    if f.size < 3 or f[-1] < 1.3 * f[0]:
+        return np.nan
+    x, phase = (values[:: max(f.size // _FIT_POINTS, 1)] for values in (f / f[-1], phase))
+    straight, bent = (np.polynomial.polynomial.polyfit(x, phase, degree)[0] for degree in (1, 2))
+    return float(straight) if abs(straight - bent) < _CLEAR / 2 else np.nan

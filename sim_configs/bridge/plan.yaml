@@ -1,0 +1,18 @@
+title: Reflection with a deflection bridge
+bench: bench.yaml
+procedure: bridge
+
+sweep:
+  start: 0.5 GHz
+  stop: 2 GHz
+  points: 201
+  spacing: linear         # or log
+  power: 0 dBm
+  averages: 1
+
+kit: maury_8050ck10_plug  # a built-in kit, or the path of your own kit file
+method: sol
+
+devices:
+  - name: dut
+    ports: 1

@@ -1,0 +1,18 @@
+title: Magnitudes with two couplers and power meters
+bench: bench.yaml
+procedure: coupler-scalar
+
+sweep:
+  start: 0.5 GHz
+  stop: 2 GHz
+  points: 201
+  spacing: linear         # or log
+  power: 10 dBm
+  averages: 1
+
+kit: maury_8050ck10_plug  # a built-in kit, or the path of your own kit file
+method: one-path
+
+devices:
+  - name: dut
+    ports: 2

@@ -1,0 +1,98 @@
+"""The commands that carry a plan out."""
+
+import itertools
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import zweitor
+from measure.errors import InputError
+from procedures.runner import refuse_overwriting
+from zweitor._cli.app import (
+    Force,
+    app,
+    list_files,
+    out_option,
+    protect,
+    require_hdf5_name,
+)
+from zweitor._console import ConsoleOperator, say, show_progress
+from zweitor._demo import against_truth
+
+
+@app.command()
+def demo(
+    name: Annotated[str, typer.Argument(help=", ".join(zweitor.examples()))] = "vna-solt",
+    out: Annotated[Path | None, out_option("The folder; by default a new zweitor-demo.")] = None,
+    device: Annotated[Path | None, typer.Option(help="A Touchstone file to measure.")] = None,
+    sweep: Annotated[str | None, typer.Option(help="Such as 0.5GHz:2GHz:16.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="For noise and connectors.")] = None,
+    noise: Annotated[
+        bool, typer.Option(help="Simulate noise, repeatability and dial steps.")
+    ] = True,
+    force: Force = False,
+) -> None:
+    """Copy an example to a folder, and run it on the simulated bench."""
+    folder = out or _fresh_folder("zweitor-demo")
+    protect([device] if device else [], [folder / f"dut.s{ports}p" for ports in (1, 2)])
+    if not force:
+        refuse_overwriting(folder / "run.h5")
+    plan = zweitor.copy_example(
+        name, folder, device=device, sweep=sweep, seed=seed, noise=noise, force=force
+    )
+    done = _run(plan, folder / "run.h5", resume=False, force=force)
+    files = [plan, folder / "run.h5", *zweitor.export(done, folder), folder / "report.html"]
+    zweitor.report(done, files[-1])
+    list_files(files)
+    print(against_truth(done, folder))
+
+
+def _fresh_folder(name: str) -> Path:
+    names = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
+    return next(Path(name) for name in names if not Path(name).exists())
+
+
+@app.command()
+def run(
+    plan: Path,
+    out: Annotated[Path, out_option("The HDF5 file of the run.")],
+    resume: Annotated[bool, typer.Option("--resume", help="Carry on after a stop.")] = False,
+    force: Force = False,
+    readings: Annotated[
+        Path | None, typer.Option(help="A table taken by hand, in place of instruments.")
+    ] = None,
+) -> None:
+    """Run a plan on the bench that it names."""
+    require_hdf5_name(out)
+    if readings and resume:
+        raise InputError("a run from a table of readings has nothing to resume")
+    done = (
+        zweitor.run_readings(plan, readings, out, force=force)
+        if readings
+        else _run(plan, out, resume, force)
+    )
+    say(f"{'Simulated run' if done.setup.simulated else 'Run'} complete.")
+    list_files([out])
+
+
+def _run(plan: Path, out: Path, resume: bool, force: bool) -> zweitor.Run:
+    try:
+        return zweitor.run_plan(
+            plan,
+            out,
+            resume=resume,
+            force=force,
+            operator=ConsoleOperator(),
+            progress=show_progress,
+        )
+    except KeyboardInterrupt as stop:
+        say("\n".join(["\nstopped.", *getattr(stop, "__notes__", [])]))
+        raise typer.Exit(130) from None
+
+
+@app.command()
+def sheet(plan: Path, out: Annotated[Path, out_option("The CSV file.")]) -> None:
+    """Write a plan's table of readings, to fill in by hand for 'run --readings'."""
+    zweitor.blank_readings(plan, out)
+    list_files([out])
