@@ -122,7 +122,7 @@ def _spot_points(result: Network | Curves) -> dict[str, int]:
 def _curves_table(curves: Curves) -> list[list[str]]:
     def cell(name: str, point: int) -> str:
         bounds = curves.bounds(name)
-        span = f" ({bounds[0][point]:.3g} to {bounds[1][point]:.3g})" if bounds else ""
+        span = f"\n({bounds[0][point]:.3g} to {bounds[1][point]:.3g})" if bounds else ""
         return f"{curves[name][point]:.4g}{span}"
 
     spots = _spot_points(curves).items()

@@ -76,6 +76,7 @@ class NullBridge(PhaseChecked):
                 }
             if not np.isnan(list(depths.values())).all():
                 result = run.results[device.name]
+                depths = dict(sorted(depths.items(), key=lambda entry: entry[0][2:0:-1]))
                 curves[device.name] = Curves(
                     result.f, depths, comments=self.comments, flags=result.flags
                 )

@@ -53,3 +53,18 @@ def test_links_lead_to_pages_and_headings(page):
         if heading:
             titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
             assert heading in [re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in titles]
+
+
+PLANS = {
+    f"{page.stem} {number}": text
+    for page in PAGES
+    for number, text in enumerate(re.findall(r"```yaml\n(.*?)```", page.read_text("utf-8"), re.S))
+    if "procedure:" in text
+}
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_a_plan_to_copy_fits_the_example_of_its_procedure(name, tmp_path):
+    plan = zweitor.copy_example(re.search(r"procedure: (\S+)", PLANS[name])[1], tmp_path)
+    plan.write_text(PLANS[name], "utf-8")
+    assert "dut" in zweitor.check_plan(plan)[-1].name

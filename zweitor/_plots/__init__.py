@@ -53,11 +53,11 @@ def plot(
             figure = figure or new_figure(9.6, 6.2)
             draw_error_terms(figure, subject)
         case Curves(), None | "curves" | "magnitude":
-            figure = figure or new_figure(9.6, 3.4 * -(-len(panels_of(subject)) // 3))
+            figure = figure or new_figure(9.6, 3.4 * -(-len(panels_of(subject)) // 3), crowded=True)
             draw_curves(figure, subject)
         case Comparison(), None:
             figure = figure or new_figure(
-                9.6, 0.8 + 2.3 * len(compared_parameters(subject)), long_legend=True
+                9.6, 0.8 + 2.3 * len(compared_parameters(subject)), crowded=True
             )
             draw_overlay(figure, subject)
         case _:
@@ -90,7 +90,7 @@ def _draw_network(
 ) -> "Figure":
     panels = {"raw": raw, "corrected": network} if raw else {"": network}
     width, height = 9.6 if raw else 7.2, 4.5 if kind == "smith" else 3.2
-    figure = figure or new_figure(width, height, long_legend=network.ports > 2)
+    figure = figure or new_figure(width, height, crowded=network.ports > 2)
     for column, (title, shown) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(1, len(panels), column)
         DRAWINGS[kind](axes, shown)

@@ -19,10 +19,10 @@ FLAGGED = "#c62828"
 _VECTOR_POINTS = 4000
 
 
-def new_figure(width: float, height: float, *, long_legend: bool = False) -> "Figure":
+def new_figure(width: float, height: float, *, crowded: bool = False) -> "Figure":
     from matplotlib.figure import Figure
 
-    if long_legend:
+    if crowded:
         return Figure(figsize=(width, height), layout="constrained")
     # Fixed margins, in inches, draw in half the time and line the report's plots up.
     figure = Figure(figsize=(width, height))
@@ -109,13 +109,10 @@ def decibels(values: Array) -> Array:
 def draw_band(axes: "Axes", x: Array, bounds: Iterable[Array], colour: Any) -> None:
     """After the traces, whose range it widens only so far: a bound may be infinite."""
     bottom, top = axes.get_ylim()
-    reach = max(top - bottom, 1.0)
-    low, high = (np.clip(bound, bottom - 3 * reach, top + 3 * reach) for bound in bounds)
-    axes.fill_between(
-        x, low, high, color=colour, alpha=0.18, linewidth=0, rasterized=x.size > _VECTOR_POINTS
-    )
-    typical = np.nanmedian(low), np.nanmedian(high)
-    axes.set_ylim(
-        min(bottom, max(typical[0] - 0.2 * reach, bottom - reach)),
-        max(top, min(np.nanmax(high), top + reach)),
-    )
+    low, high = bounds
+    finite = np.concatenate([[bottom, top], low[np.isfinite(low)], high[np.isfinite(high)]])
+    reach = max((top - bottom) / 8, 4.0)
+    bottom, top = max(finite.min(), bottom - reach), min(finite.max(), top + reach)
+    low, high = (np.clip(bound, 2 * bottom - top, 2 * top - bottom) for bound in (low, high))
+    axes.fill_between(x, low, high, color=colour, alpha=0.18, lw=0, rasterized=x.size > _VECTOR_POINTS)
+    axes.set_ylim(bottom, top)
