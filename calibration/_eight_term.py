@@ -46,7 +46,7 @@ class EightTerms(NamedTuple):
             for item in observations.at(port)
         }
         for item in observations.items:
-            if isinstance(item.actual, TwoPort):
+            if item.port is None and item.actual is not None:
                 corrected = self.correct(observations.unswitched(item)).matrix()
                 misfits[item.label] = np.abs(corrected - item.actual.matrix()).max(axis=(1, 2))
         return misfits

@@ -5,12 +5,22 @@ plain arrays, derivatives and batches.
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from measure.fitting import Value
 from measure.two_port import TwoPort
 
+ErrorModel: TypeAlias = Literal["response", "one-port", "one-path", "two-port", "sixteen-term"]
+
 DIRECTIONS = {1: "forward", 2: "reverse"}
+
+
+class Kernel(Protocol):
+    """A two-port error model, in both directions."""
+
+    def correct(self, measured: TwoPort) -> TwoPort: ...
+
+    def embed(self, s: TwoPort) -> TwoPort: ...
 
 
 class PortTerms(NamedTuple):
@@ -23,6 +33,10 @@ class PortTerms(NamedTuple):
     def correct(self, measured: Value) -> Value:
         offset = measured - self.directivity
         return offset / (self.reflection_tracking + self.source_match * offset)
+
+    def embed(self, reflection: Value) -> Value:
+        seen = reflection / (1 - self.source_match * reflection)
+        return self.directivity + self.reflection_tracking * seen
 
 
 class PathTerms(NamedTuple):
@@ -65,6 +79,18 @@ class TwelveTerms:
         a11, a21, b11, b21 = self._waves(0, measured.s11, measured.s21)
         a22, a12, b22, b12 = self._waves(1, measured.s22, measured.s12)
         return TwoPort.from_waves(TwoPort(a11, a12, a21, a22), TwoPort(b11, b12, b21, b22))
+
+    def embed(self, s: TwoPort) -> TwoPort:
+        """What the test set reads for a device."""
+        ratios = []
+        for port, (path, _, _) in enumerate(self._paths, start=1):
+            near = s.seen_from(port)
+            passed = near.s21 / (1 - near.s22 * path.load_match)
+            seen = near.s11 + near.s12 * passed * path.load_match
+            incident = 1 / (1 - path.source_match * seen)
+            ratios.append(path.directivity + path.reflection_tracking * seen * incident)
+            ratios.append(path.isolation + path.transmission_tracking * passed * incident)
+        return TwoPort(ratios[0], ratios[3], ratios[1], ratios[2])
 
     def _waves(self, index: int, reflected: Value, passed: Value) -> tuple[Value, ...]:
         """Into the device at the near and the far port, then out of it likewise."""

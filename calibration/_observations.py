@@ -1,5 +1,6 @@
 """What the solvers work on: each standard's reading beside its true value, on one grid."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,29 +10,58 @@ import numpy as np
 from calibration import _sliding_load
 from calibration._error_model import PathTerms, PortTerms, tracking_ratio
 from calibration._reflectometer import error_gain, solve_path, solve_port
-from calibration.standard import Role, label
+from calibration.standard import Definition, Role, label
+from calibration.stated import Lines, Tolerances
 from measure.arrays import Array, BoolArray, RealArray
 from measure.fitting import Value
+from measure.network import Network
 from measure.two_port import TwoPort
 
 
+class Defined(NamedTuple):
+    """Where an observation's true value comes from, for the sake of its uncertainty."""
+
+    name: str
+    definition: Definition | None
+    tolerances: Tolerances | None
+    port: int | None
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether no uncertainty is stated for it."""
+        own = self.definition.uncertainty if isinstance(self.definition, Network) else None
+        return self.tolerances is None and not (own and own.budget)
+
+
 class Observation(NamedTuple):
-    """One standard at one place. The values are `TwoPort`s where `port` is None."""
+    """One standard at one place. `measured` and `actual` are `TwoPort`s where `port` is None.
+
+    Attributes:
+        actual: None for a standard that the method takes as unknown.
+        passed: The raw S21, wherever one was measured.
+        estimate: Of an unknown standard: its rough reflection or, if there is one, transmission.
+        length: Of a line, beyond the thru.
+        parts: The labels of the positions, for the perfect load that stands for a sliding one.
+    """
 
     label: str
     role: Role
     port: int | None
     measured: Value
     actual: Value
-    source: str = ""
-    """The name of the raw file, for messages."""
+    raw: Network | None = None
     passed: Value = None
-    """The raw S21, wherever one was measured."""
+    estimate: Array | None = None
+    length: Value = None
+    defined: tuple[Defined, ...] = ()
     parts: tuple[str, ...] = ()
-    """The labels of the positions, for the perfect load that stands for a sliding one."""
 
     def __str__(self) -> str:
-        return f"the {self.label} ({self.source})" if self.source else f"the {self.label}"
+        return (
+            f"the {self.label} ({self.raw.name})"
+            if self.raw and self.raw.name
+            else f"the {self.label}"
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +75,9 @@ class Observations:
     """The forward and the reverse switch term."""
     flagged: BoolArray | None = None
     """The points at which some reading is not to be trusted."""
+    z0: float = 1.0
+    lines: Lines = field(default_factory=Lines.model_construct)
+    guides: dict[str, Array] = field(default_factory=dict)
     _at: dict[int, list[Observation]] = field(default_factory=dict, init=False)
     _terms: dict[int, PortTerms] = field(default_factory=dict, init=False)
     _paths: dict[int, PathTerms] = field(default_factory=dict, init=False)
@@ -53,11 +86,8 @@ class Observations:
     def at(self, port: int) -> list[Observation]:
         """The port's known reflections, a sliding load among them as a perfect one."""
         if port not in self._at:
-            items = [
-                x
-                for x in self.items
-                if x.port == port and x.role in ("short", "open", "load", "known")
-            ]
+            items = [x for x in self.items if x.port == port and x.actual is not None]
+            items = [x for x in items if x.role != "sliding-load"]
             if len(positions := self.slides(port)) >= 3:
                 readings = [position.measured for position in positions]
                 others = [x.measured for x in items], [x.actual for x in items]
@@ -90,9 +120,19 @@ class Observations:
         m: TwoPort = item.measured
         if self.find("isolation"):
             m = m._replace(s21=m.s21 - self.leaks()[0], s12=m.s12 - self.leaks()[1])
-        if self.switch is None:
-            return m
-        return TwoPort.from_waves(TwoPort(1, m.s12 * self.switch[1], m.s21 * self.switch[0], 1), m)
+        return m if self.switch is None else m.unswitched(*self.switch)
+
+    def guide(self, key: str, decide: Callable[[], Array]) -> Array:
+        """A choice or a weight over frequency, made once from the plain values of the whole sweep.
+
+        When the solver runs again with errors on its inputs, it gets this instead of deciding anew.
+        """
+        if key not in self.guides:
+            self.guides[key] = decide()
+        return self.guides[key]
+
+    def with_role(self, *roles: Role, port: int | None = None) -> list[Observation]:
+        return [x for x in self.items if x.role in roles and port in (None, x.port)]
 
     def find(self, role: Role) -> Observation | None:
         return next((item for item in self.items if item.role == role), None)
@@ -106,11 +146,23 @@ class Observations:
             return value[points] if isinstance(value, np.ndarray) else value
 
         items = tuple(
-            x._replace(measured=cut(x.measured), actual=cut(x.actual), passed=cut(x.passed))
+            x._replace(
+                measured=cut(x.measured),
+                actual=cut(x.actual),
+                passed=cut(x.passed),
+                estimate=cut(x.estimate),
+            )
             for x in self.items
         )
         switch = self.switch and (cut(self.switch[0]), cut(self.switch[1]))
-        return replace(self, f=self.f[points], items=items, switch=switch, flagged=None)
+        return replace(
+            self,
+            f=self.f[points],
+            items=items,
+            switch=switch,
+            flagged=None,
+            guides={key: x[points] for key, x in self.guides.items()},
+        )
 
     def port_terms(self, port: int) -> PortTerms:
         if port not in self._terms:

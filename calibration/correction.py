@@ -1,36 +1,36 @@
 """A solved calibration, and its use on raw measurements."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from calibration._error_model import DIRECTIONS, PathTerms, TwelveTerms, correct_forward
+from calibration._application import Application, apply_to, joined
+from calibration._disturbance import Disturbance, unstated, unstated_in
+from calibration._error_model import DIRECTIONS, ErrorModel, Kernel
+from calibration._kernels import is_gain, kernel_for
+from calibration._observations import Observations
+from calibration._solvers import METHODS
+from calibration.comments import SIMULATED, TURNED_ROUND
+from calibration.stated import InputUncertainty
 from measure.arrays import Array, ComplexArray, RealArray, frozen
 from measure.errors import InputError, warn
+from measure.fitting import Value
 from measure.flags import Flags
 from measure.grid import describe_band, describe_points, regrid, same_grid
 from measure.network import Network
 from measure.two_port import TwoPort
+from measure.uncertainty import Errors, Uncertainty, propagate
 
 if TYPE_CHECKING:
     from calibration.recipe import Recipe
 
-__all__ = ["FOUR_WAVES", "SIMULATED", "TURNED_ROUND", "Calibration", "ErrorModel", "Origin"]
+__all__ = ["Calibration", "Disturbance", "Origin", "joined"]
 
-ErrorModel: TypeAlias = Literal["response", "one-port", "one-path", "two-port"]
-
-SIMULATED = "Simulated data, not a measurement."
-"""The comment that every network from a simulated bench carries."""
-
-FOUR_WAVES = "Computed from all four waves, and so free of switch terms."
-"""The comment on a raw two-port that needs no switch terms."""
-
-TURNED_ROUND = "S12 and S22 were measured with the device turned round."
-"""The comment on a raw two-port that holds both connections of a one-path measurement."""
+_MAPPINGS = ("terms", "residuals", "solved")
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,8 @@ class Calibration:
         conditioning: How much an error in a standard is magnified in the result.
         residuals: By standard, the misfit that is left where there are more data than unknowns.
         warnings, flags: Doubts about the calibration, which every corrected result inherits.
+        comments: What every result says of itself, such as where its reference planes are.
+        solved: What a self-calibration found, such as `propagation_constant` in 1/m.
     """
 
     recipe: "Recipe"
@@ -65,13 +67,15 @@ class Calibration:
     warnings: tuple[str, ...]
     flags: Flags
     origin: Origin = field(default_factory=Origin)
+    comments: tuple[str, ...] = ()
+    solved: Mapping[str, Array] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        vars(self).update(
-            terms=MappingProxyType({key: frozen(x) for key, x in self.terms.items()}),
-            residuals=MappingProxyType({key: frozen(x) for key, x in self.residuals.items()}),
-            conditioning=frozen(self.conditioning),
-        )
+        for name in _MAPPINGS:
+            vars(self)[name] = MappingProxyType(
+                {key: frozen(x) for key, x in getattr(self, name).items()}
+            )
+        vars(self).update(conditioning=frozen(self.conditioning))
 
     def __reduce__(self) -> tuple[object, ...]:
         values = (getattr(self, entry.name) for entry in fields(self))
@@ -85,75 +89,121 @@ class Calibration:
     @property
     def reflection_ports(self) -> tuple[int, ...]:
         """The ports at which a one-port device can be corrected."""
-        return tuple(
-            p for p, way in DIRECTIONS.items() if f"{way}_reflection_tracking" in self.terms
-        )
+        return tuple(p for p, x in DIRECTIONS.items() if f"{x}_reflection_tracking" in self.terms)
 
     def correct(
-        self, raw: Network, flipped: Network | None = None, *, port: int | None = None
+        self,
+        raw: Network,
+        flipped: Network | None = None,
+        *,
+        port: int | None = None,
+        trials: int | None = None,
     ) -> Network:
         """Remove the test set's errors from a raw one-port or two-port.
 
         Args:
             flipped: For a one-path calibration, the same device turned round.
             port: Correct only the reflection measured at this port.
+            trials: Find the uncertainty from this many Monte Carlo draws, not from derivatives.
         """
-        self._refuse_unfit(raw, flipped, port)
-        doubts = self._doubts_about(raw)
+        if flipped is not None:
+            if self.model != "one-path" or port:
+                raise InputError("a flipped measurement belongs to a one-path two-port correction")
+            raw = joined(raw, flipped)
+        doubts: list[str] = []
+        application = apply_to(self, raw, port, doubts)
         terms, flags = self._on_grid(raw.f, doubts)
-        unmeasured: list[str] = []
         with np.errstate(divide="ignore", invalid="ignore"):
-            if port or raw.ports == 1 or self.model == "one-port":
-                s = self._reflection(raw, port, terms, doubts)
-            else:
-                s, unmeasured = self._two_port(raw, flipped, terms, doubts)
-        if self.model == "response":
-            doubts.append("a response calibration leaves the errors of mismatch in the result")
-        sources = [raw] if flipped is None else [raw, flipped]
-        for source in sources:
-            flags = flags | source.flags if source.flags else flags
-        comments = [f"Corrected with a {self.method} calibration."]
-        if self.origin.simulated or SIMULATED in raw.comments:
-            comments.insert(0, SIMULATED)
+            kernel = self._kernel if terms is self.terms else kernel_for(self.model, terms)
+            values = application.correct(application.measured, terms, kernel)
+        uncertainty = self._uncertainty_of(application, values, trials)
+        simulated = self.origin.simulated or SIMULATED in raw.comments
         result = Network(
             raw.f,
-            s,
+            values[0] if application.port else TwoPort(*values).matrix(),
             self.z0,
             name=raw.name,
-            correction="partial" if unmeasured or self.model == "response" else "corrected",
-            comments=comments,
-            warnings=[*self.warnings, *(w for source in sources for w in source.warnings), *doubts],
-            flags=flags,
-            unmeasured=unmeasured,
+            correction="partial"
+            if application.unmeasured or self.model == "response"
+            else "corrected",
+            comments=[
+                *[SIMULATED] * simulated,
+                f"Corrected with a {self.method} calibration.",
+                *self.comments,
+            ],
+            warnings=[*self.warnings, *raw.warnings, *doubts],
+            flags=flags | raw.flags if raw.flags else flags,
+            unmeasured=application.unmeasured,
+            uncertainty=uncertainty,
         )
         warn(*result.warnings)
         return result
 
-    def _refuse_unfit(self, raw: Network, flipped: Network | None, port: int | None) -> None:
-        if raw.ports > 2 or raw.mixed_mode_order:
-            raise InputError(f"a calibration corrects one or two plain ports, not {raw.ports}")
-        if flipped is None:
-            return
-        if self.model != "one-path" or port:
-            raise InputError("a flipped measurement belongs to a one-path two-port correction")
-        if raw.ports != 2 or flipped.ports != 2:
-            raise InputError("the forward and the flipped measurement must both be two-ports")
-        if not same_grid(raw.f, flipped.f):
-            raise InputError("the forward and the flipped measurement have different frequencies")
+    def propagate(
+        self,
+        calculation: Callable[[Disturbance, Errors], Sequence[Value]],
+        raws: Sequence[Network],
+        trials: int | None = None,
+    ) -> Uncertainty:
+        """The uncertainty of whatever is computed from these error terms and some raw networks."""
+        f, stated = raws[0].f, self.recipe.uncertainty or _NOTHING_STATED
+        missing = [*self._unstated.missing, *(x for raw in raws for x in unstated_in(raw, stated))]
+        if not (
+            self._has_inputs or any(raw.uncertainty and raw.uncertainty.budget for raw in raws)
+        ):
+            return Uncertainty({}, missing)
+        move = regrid(self.f, f, "the calibration")
+        missing += ["interpolation"] * bool(move.between.any())
+        missing += ["the mismatch that is not corrected"] * (self.model == "response")
+        nearest = None if same_grid(self.f, f) else move.nearest
 
-    def _doubts_about(self, raw: Network) -> list[str]:
-        doubts = []
-        if raw.correction in ("corrected", "partial"):
-            if self.recipe.standards[0].measured.correction != raw.correction:
-                doubts.append("this data was already corrected, and is now corrected twice")
-        elif raw.common_z0 not in (self.z0, self.recipe.standards[0].measured.common_z0):
-            doubts.append(
-                "the raw data is labelled with another reference impedance than the standards; "
-                "if it was renormalised, the result is wrong"
-            )
-        if raw.noise is not None:
-            doubts.append("the raw noise parameters cannot be corrected, and are left out")
-        return doubts
+        def disturbed(errors: Errors) -> Sequence[Value]:
+            at = errors.points if nearest is None else nearest[errors.points]
+            return calculation(Disturbance(self, errors, at), errors)
+
+        return propagate(disturbed, f.size, missing, trials=trials)
+
+    @cached_property
+    def observations(self) -> Observations:
+        """For use within the package: the solver's inputs, with the choices that it made."""
+        observations = self.recipe.observe()
+        with np.errstate(all="ignore"):
+            METHODS[self.method].solve(observations)
+        return observations
+
+    @cached_property
+    def _unstated(self) -> Uncertainty:
+        stated, solves_thru = (
+            self.recipe.uncertainty or _NOTHING_STATED,
+            "thru" in METHODS[self.method].unknown,
+        )
+        return Uncertainty({}, unstated(self.observations, stated, solves_thru))
+
+    @cached_property
+    def _has_inputs(self) -> bool:
+        stated = self.recipe.uncertainty
+        return bool(stated and stated.model_fields_set) or any(
+            not all(defined.is_certain for defined in item.defined)
+            or (item.raw and item.raw.uncertainty and item.raw.uncertainty.budget)
+            for item in self.observations.items
+        )
+
+    def _uncertainty_of(
+        self, application: Application, values: Sequence[Value], trials: int | None
+    ) -> Uncertainty:
+        raw = application.raw
+        if raw.uncertainty is None and not self._has_inputs:
+            return self._unstated
+        turned, exact = TURNED_ROUND in raw.comments, same_grid(self.f, raw.f)
+
+        def calculation(bench: Disturbance, errors: Errors) -> Sequence[Value]:
+            true = [x[errors.points] if np.ndim(x) else x for x in values]
+            measured = bench.reading(raw, true, application.port, turned, exact)
+            return application.correct(measured, bench.terms, bench.kernel)
+
+        uncertainty = self.propagate(calculation, [raw], trials)
+        further = ["the load match that is not corrected"] * application.forward_only
+        return Uncertainty(uncertainty.budget, [*uncertainty.missing, *further])
 
     def _on_grid(self, f: RealArray, doubts: list[str]) -> tuple[Mapping[str, Array], Flags]:
         if same_grid(self.f, f):
@@ -161,7 +211,7 @@ class Calibration:
         move = regrid(self.f, f, "the calibration")
         stacked = np.stack(list(self.terms.values()), axis=-1)
         if move.between.any():
-            error = move.error(stacked / self._term_scales())
+            error = move.error(stacked / [self._scale_of(name) for name in self.terms])
             doubts.append(
                 f"the calibration is interpolated at {describe_points(f, move.between)}; the error "
                 f"is about {error:.1g} if no echo in the test set takes longer than "
@@ -170,111 +220,19 @@ class Calibration:
         flags = {reason: move.mask(mask) for reason, mask in self.flags.items()}
         return dict(zip(self.terms, move.values(stacked).T, strict=True)), Flags(flags, f.size)
 
-    def _term_scales(self) -> Array:
-        """What each term's error is relative to, on its way into the result."""
-        scales = []
-        for name in self.terms:
-            direction, term = name.split("_", 1)
-            kind = "transmission" if term.startswith(("trans", "isol")) else "reflection"
-            tracking = self.terms[f"{direction}_{kind}_tracking"]
-            scales.append(1.0 if term.endswith("match") else np.median(np.abs(tracking)))
-        return np.array(scales)
-
-    def _reflection(
-        self, raw: Network, port: int | None, terms: Mapping[str, Array], doubts: list[str]
-    ) -> Array:
-        ports = self.reflection_ports
-        if not ports or (port and port not in ports):
-            raise InputError(f"this calibration does not cover reflection at port {port or 1}")
-        if port is None and len(ports) > 1:
-            doubts.append("no port was given, so the reflection is taken to be at port 1")
-        if port is None and raw.ports == 2 and np.abs(raw.s[:, 1, 0]).max() > 0.01:
-            doubts.append("a one-port calibration corrects one reflection; the rest is left out")
-        port = port or ports[0]
-        index = min(port, raw.ports) - 1
-        self._refuse_blank(raw.s[:, index, index], f"S{index + 1}{index + 1}", port)
-        return np.asarray(PathTerms.of(terms, port).port.correct(raw.s[:, index, index]))
-
-    def _is_blank(self, reflection: Array, port: int) -> bool:
-        """Analysers fill what they did not measure with 0 or -200 dB; no real port reads that."""
-        if abs(reflection[-1]) > _BLANK or np.abs(reflection).max() > _BLANK:
-            return False
-        return bool(np.abs(self.terms.get(f"{DIRECTIONS[port]}_directivity", 0)).max() > _BLANK)
-
-    def _refuse_blank(self, reflection: Array, name: str, port: int) -> None:
-        if self._is_blank(reflection, port):
-            raise InputError(f"the raw data holds no {name}")
-
-    def _doubt_fillers(self, measured: TwoPort, doubts: list[str]) -> None:
-        """Computed data may hold exact zeros and copies, but then its standards fit exactly too."""
-        s11, s12, s21, s22 = measured
-        if "thru" not in self.residuals or not self.residuals["thru"][-1] > _BLANK:
-            return
-        for name, trace in (("S21", s21), ("S12", s12)):
-            if abs(trace[-1]) <= _BLANK and np.abs(trace).max() <= _BLANK:
-                doubts.append(f"the raw {name} is zero throughout: was it measured?")
-        if s11[-1] == s22[-1] and np.array_equal(s11, s22):
-            doubts.append("the raw S22 is a copy of S11: was it measured?")
-
-    def _two_port(
-        self, raw: Network, flipped: Network | None, terms: Mapping[str, Array], doubts: list[str]
-    ) -> tuple[Array, list[str]]:
-        measured = TwoPort.of(raw.s)
-        self._refuse_blank(raw.s[:, 0, 0], "S11", 1)
-        if self.model == "one-path" and flipped is None and TURNED_ROUND not in raw.comments:
-            forward = PathTerms.of(terms, 1)
-            doubts.append(
-                "without the device turned round, S12 and S22 are not measured, and S11 and S21 "
-                f"keep the error of a load match of up to {np.abs(forward.load_match).max():.2f}"
-            )
-            return correct_forward(measured, forward).matrix(), ["S12", "S22"]
-        if flipped is not None:
-            if np.array_equal(raw.s, flipped.s):
-                doubts.append("the flipped measurement is the forward one to the last digit")
-            turned = TwoPort.of(flipped.s)
-            measured = measured._replace(s12=turned.s21, s22=turned.s11)
-        unmeasured = self._unmeasured(raw) if flipped is None else []
-        if unmeasured and self.model != "response":
-            raise InputError(
-                f"the raw data holds no {' or '.join(unmeasured)}, which {self.method} needs; "
-                "use the one-path method for an analyser that measures one way"
-            )
-        if unmeasured:
-            doubts.append(
-                f"not covered by this calibration, and given as zero: {', '.join(unmeasured)}"
-            )
-        self._doubt_fillers(measured, doubts)
-        kernel = self._own_kernel if terms is self.terms else self._kernel(terms)
-        corrected = kernel.correct(measured)
-        for name in unmeasured:
-            corrected = corrected._replace(**{name.lower(): 0})
-        return corrected.matrix(), unmeasured
-
-    def _kernel(self, terms: Mapping[str, Array]) -> TwelveTerms:
-        """Turning the device round makes the forward path serve as the reverse one."""
-        reverse_port = 1 if self.model == "one-path" else 2
-        return TwelveTerms(PathTerms.of(terms, 1), PathTerms.of(terms, reverse_port))
+    def _scale_of(self, name: str) -> float:
+        """What a term's error is relative to, on its way into the result."""
+        gain = name.replace("directivity", "reflection_tracking").replace(
+            "isolation", "transmission_tracking"
+        )
+        return float(np.median(np.abs(self.terms[gain]))) if is_gain(gain) else 1.0
 
     @cached_property
-    def _own_kernel(self) -> TwelveTerms:
-        return self._kernel(self.terms)
-
-    def _unmeasured(self, raw: Network) -> list[str]:
-        missing = set(raw.unmeasured)
-        if self._is_blank(raw.s[:, 1, 1], 2):
-            missing |= {"S12", "S22"}
-        if self.model == "response":
-            missing |= {name for name, term in _TRACKING if term not in self.terms}
-        return sorted(missing)
+    def _kernel(self) -> Kernel:
+        return kernel_for(self.model, self.terms)
 
     def __repr__(self) -> str:
         return f"<Calibration: {self.method}, {self.f.size} points, {describe_band(self.f)}>"
 
 
-_BLANK = 1e-9
-_TRACKING = (
-    ("S11", "forward_reflection_tracking"),
-    ("S21", "forward_transmission_tracking"),
-    ("S12", "reverse_transmission_tracking"),
-    ("S22", "reverse_reflection_tracking"),
-)
+_NOTHING_STATED = InputUncertainty.model_construct()

@@ -7,10 +7,12 @@ from typing import Annotated
 
 from pydantic import Field
 
+from calibration._entry import Entry
 from calibration.offset_model import OffsetModel
-from calibration.standard import Definition, Role, WrittenDefinition, label, resolve_definition
+from calibration.standard import Definition, Role, Traits, label
+from calibration.stated import Lines
 from measure.arrays import RealArray
-from measure.documents import AnyCase, Document, Hertz, KeyedError, Metres, Ohms, Section, suggest
+from measure.documents import Document, Hertz, KeyedError, Metres, Ohms, suggest
 from measure.errors import InputError
 from measure.grid import describe_band
 from measure.units import format_quantity
@@ -21,11 +23,11 @@ _BUILT_IN = Path(__file__).parent / "kits"
 
 
 @dataclass(frozen=True, eq=False)
-class KitStandard:
+class KitStandard(Traits):
     """One standard of a kit. With a `port`, it fits only there, as in a kit with both sexes."""
 
     role: Role
-    definition: Definition
+    definition: Definition | None
     name: str
     port: int | None = None
 
@@ -39,6 +41,7 @@ class Kit:
     z0: float | None = None
     min_frequency: float = 0.0
     max_frequency: float = math.inf
+    lines: Lines | None = None
 
     def fitting(self, port: int | None) -> list[KitStandard]:
         """The standards that can be connected to `port`."""
@@ -53,11 +56,18 @@ class Kit:
         if len(found) == 1 and name in ("", role):
             return found[0]
         if (not found and role == "thru") or (role == "sliding-load" and not name):
-            return KitStandard(role, OffsetModel(), role)
+            return KitStandard(role, None, role)
         if not found:
             raise InputError(f"the kit {self.name!r} has no {label(role, port)}")
         names = ", ".join(repr(standard.name) for standard in found)
         raise InputError(f"say with 'name' which {role} of the kit {self.name!r} is meant: {names}")
+
+    def lookup(
+        self, role: Role, port: int | None, name: str, *, optional: bool
+    ) -> KitStandard | None:
+        """As `find`; but with `optional`, a standard that the kit does not have is no error."""
+        listed = [x for x in self.fitting(port) if x.role == role and name in ("", role, x.name)]
+        return None if optional and len(listed) != 1 else self.find(role, port, name)
 
     def check_band(self, f: RealArray) -> None:
         """Refuse frequencies at which the definitions do not hold."""
@@ -72,15 +82,11 @@ class Kit:
                 )
 
 
-class _Entry(Section):
-    role: Annotated[Role, AnyCase]
-    name: str = ""
-    port: Annotated[int, Field(ge=1, le=2)] | None = None
-    definition: WrittenDefinition = Field(default_factory=OffsetModel)
+class _Entry(Entry):
     positions: tuple[Metres, ...] = ()
 
 
-class _KitFile(Section):
+class _KitFile(Lines):
     name: str = ""
     z0: Annotated[Ohms, Field(gt=0)] | None = None
     min_frequency: Hertz = 0.0
@@ -105,8 +111,7 @@ def load_kit(name: str | Path, named_in: Document | None = None) -> Kit:
     written = document.validate(_KitFile)
     standards: list[KitStandard] = []
     for index, entry in enumerate(written.standards):
-        with document.blame("standards", index, "definition"):
-            definition = resolve_definition(entry.definition, entry.role, document)
+        definition = entry.resolve(document, "standards", index)
         with document.blame("standards", index):
             found = _standards_of(entry, definition)
             if any(_clash(found[0], other) for other in standards):
@@ -120,16 +125,20 @@ def load_kit(name: str | Path, named_in: Document | None = None) -> Kit:
         written.z0,
         written.min_frequency,
         written.max_frequency,
+        written.lines(),
     )
 
 
-def _standards_of(entry: _Entry, definition: Definition) -> list[KitStandard]:
+def _standards_of(entry: _Entry, definition: Definition | None) -> list[KitStandard]:
     """One, or one for each position of a sliding load."""
+    if entry.role in ("isolation", "pair"):
+        raise KeyedError("is made from a kit's standards, and is not one of them", "role")
     name = entry.name or entry.role.replace("-", " ")
     if entry.role != "sliding-load":
         if entry.positions:
             raise KeyedError("only a sliding load has positions", "positions")
-        return [KitStandard(entry.role, definition, name, entry.port)]
+        return [KitStandard(entry.role, definition, name, entry.port, **entry.traits())]
+    definition = definition or OffsetModel()
     if not isinstance(definition, OffsetModel) or definition.delay or definition.length:
         raise KeyedError("a sliding load is an offset model whose positions are its length")
     if len(set(entry.positions)) < max(len(entry.positions), 3):
@@ -140,6 +149,7 @@ def _standards_of(entry: _Entry, definition: Definition) -> list[KitStandard]:
             OffsetModel(**dict(definition) | {"length": position}),
             f"{name} set to {position * 1000:.6g} mm",
             entry.port,
+            **entry.traits(),
         )
         for position in entry.positions
     ]

@@ -1,9 +1,8 @@
 """A standard as its maker defines it: a length of line that ends in a lumped termination."""
 
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 from pydantic import BeforeValidator, Field, model_validator
 
 from measure.arrays import Array, RealArray
@@ -19,9 +18,11 @@ from measure.documents import (
     quantity,
 )
 from measure.errors import InputError
+from measure.fitting import Value
+from measure.two_port import TwoPort
 from measure.units import SPEED_OF_LIGHT, format_quantity, parse_quantity
 
-__all__ = ["OffsetModel", "Termination"]
+__all__ = ["Impedance", "OffsetModel", "Polynomial", "Termination"]
 
 Termination: TypeAlias = Literal["open", "short", "load", "thru"]
 
@@ -40,8 +41,8 @@ def _impedance(value: object) -> complex:
     return complex(parse_quantity(value, "ohm"))
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
+Impedance: TypeAlias = Annotated[complex, BeforeValidator(_impedance)]
+Polynomial = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 
 
 class OffsetModel(Section):
@@ -62,9 +63,9 @@ class OffsetModel(Section):
     length: Metres = 0.0
     loss: Annotated[float, quantity("ohm/s"), Field(ge=0)] = 0.0
     offset_z0: Annotated[Ohms, Field(gt=0)] | None = None
-    c: Annotated[tuple[Annotated[float, quantity("F")], ...], BeforeValidator(_as_list)] = ()
-    l: Annotated[tuple[Annotated[float, quantity("H")], ...], BeforeValidator(_as_list)] = ()  # noqa: E741
-    resistance: Annotated[complex, BeforeValidator(_impedance)] | None = None
+    c: Annotated[tuple[Annotated[float, quantity("F")], ...], Polynomial] = ()
+    l: Annotated[tuple[Annotated[float, quantity("H")], ...], Polynomial] = ()  # noqa: E741
+    resistance: Impedance | None = None
     cutoff: Annotated[Hertz, Field(ge=0)] = 0.0
     height_to_width: Annotated[Number, Field(gt=0, le=1)] = 0.5
 
@@ -85,18 +86,20 @@ class OffsetModel(Section):
             if any(abs(term) > largest * 1e-9**power for power, term in enumerate(polynomial)):
                 cause = "is too large; give the coefficients in SI, as in [49.4e-15, -310e-27]"
                 raise KeyedError(cause, key)
+        if self.termination == "open" and self.resistance == 0:
+            raise KeyedError("an open cannot have none", "resistance")
         if self.resistance and not (np.isfinite(self.resistance) and self.resistance.real >= 0):
             raise KeyedError("must be finite and not negative", "resistance")
         return self
 
     def completed(self, role: str, z0: float) -> "OffsetModel":
         """This model with its defaults filled in, for a standard made for a system of `z0`."""
-        termination = self.termination or role.removeprefix("sliding-")
-        if termination == "known":
+        termination = self.termination or _TERMINATIONS.get(role, role)
+        if termination in ("known", "reflect"):
             termination = "load" if self.resistance is not None else ""
         if not termination:
-            raise KeyedError("a known standard needs a termination: open, short or load")
-        if (termination == "thru") != (role == "thru"):
+            raise KeyedError("this standard needs a termination: open, short or load")
+        if (termination == "thru") != (role in ("thru", "line")):
             raise KeyedError(f"a {role} standard cannot be a {termination}", "termination")
         for key in _UNUSED[termination]:
             if np.any(getattr(self, key) or 0):
@@ -114,36 +117,50 @@ class OffsetModel(Section):
 
     def s_parameters(self, f: RealArray, z0: float) -> Array:
         """The completed model's S-matrix, shaped (frequency, port, port), referred to `z0`."""
+        values = self.values(f, z0)
+        return TwoPort(*values).matrix() if len(values) == 4 else np.reshape(values[0], (-1, 1, 1))
+
+    def values(self, f: RealArray, z0: float) -> list[Value]:
+        """The same row by row, in arithmetic that also serves parameters with errors on them."""
         propagation, line_z0 = self._waveguide(f) if self.cutoff else self._coax(f)
-        cosh, sinh = np.cosh(propagation), np.sinh(propagation)
+        growing = np.exp(propagation) / 2
+        falling = 0.25 / growing
+        cosh, sinh = growing + falling, growing - falling
         series, shunt = sinh * line_z0 / z0, sinh * z0 / line_z0
         if self.termination == "thru":
-            total = 2 * cosh + series + shunt
-            reflected, passed = (series - shunt) / total, 2 / total
-            return np.stack([reflected, passed, passed, reflected], axis=-1).reshape(-1, 2, 2)
+            passed = 2 / (2 * cosh + series + shunt)
+            reflected = (series - shunt) * passed / 2
+            return [reflected, passed, passed, reflected]
         voltage, current = self._at_termination(f)
         current = current * z0
         voltage, current = cosh * voltage + series * current, shunt * voltage + cosh * current
-        return np.asarray((voltage - current) / (voltage + current)).reshape(-1, 1, 1)
+        return [(voltage - current) / (voltage + current)]
 
-    def _at_termination(self, f: RealArray) -> tuple[Any, Any]:
+    def _at_termination(self, f: RealArray) -> tuple[Value, Value]:
         """Voltage and current rather than their ratio, which is infinite for an ideal open."""
-        jw = 2j * np.pi * f
-        susceptance = jw * polyval(f, self.c or (0,))
+        susceptance, reactance = (
+            sum(term * (2j * np.pi * f ** (power + 1)) for power, term in enumerate(polynomial))
+            for polynomial in (self.c, self.l)
+        )
         if self.termination == "open":
-            return 1, susceptance + (1 / self.resistance if self.resistance else 0)
-        impedance = (self.resistance or 0) + jw * polyval(f, self.l or (0,))
+            return 1, susceptance + (0 if self.resistance is None else 1 / self.resistance)
+        impedance = (0 if self.resistance is None else self.resistance) + reactance
         return impedance, 1 + susceptance * impedance
 
-    def _coax(self, f: RealArray) -> tuple[Array, Array]:
+    def _coax(self, f: RealArray) -> tuple[Value, Value]:
         """Keysight's low-loss line, whose skin-effect loss and reactance grow as sqrt(f)."""
-        assert self.offset_z0 is not None
-        w, skin = 2 * np.pi * f, self.loss * np.sqrt(f / 1e9)
-        attenuation = skin * self.delay / (2 * self.offset_z0)
-        excess = np.divide(skin, 2 * w, out=np.zeros_like(w), where=w > 0)
-        return attenuation + 1j * (w * self.delay + attenuation), self.offset_z0 + (1 - 1j) * excess
+        w, root = 2 * np.pi * f, np.sqrt(f / 1e9)
+        attenuation = self.loss * self.delay / (2 * self._line_z0) * root
+        excess = self.loss * np.divide(
+            (1 - 1j) * root, 2 * w, out=np.zeros(w.shape, complex), where=w > 0
+        )
+        return (1 + 1j) * attenuation + self.delay * (1j * w), self._line_z0 + excess
 
-    def _waveguide(self, f: RealArray) -> tuple[Array, Array]:
+    @property
+    def _line_z0(self) -> Value:
+        return self.offset_z0
+
+    def _waveguide(self, f: RealArray) -> tuple[Value, Value]:
         """The TE10 mode. Its wave impedance is the reference, so it does not vary here."""
         if f[0] <= self.cutoff:
             raise InputError(
@@ -155,7 +172,8 @@ class OffsetModel(Section):
         walls = ratio**-0.25 * (1 + 2 * self.height_to_width * ratio) / slowing
         attenuation = self.loss * self.delay / _FREE_SPACE_OHMS * walls
         phase = 2 * np.pi * f * self.delay * slowing
-        return attenuation + 1j * phase, np.full(f.shape, self.offset_z0)
+        return attenuation + 1j * phase, self._line_z0
 
 
 _UNUSED = {"open": ("l",), "short": ("c",), "load": (), "thru": ("c", "l", "resistance")}
+_TERMINATIONS = {"sliding-load": "load", "line": "thru"}

@@ -5,28 +5,50 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibration._error_model import PathTerms
+from calibration._kernels import is_gain
 from calibration._observations import Observations
 from calibration._observe import observe
 from calibration._reflectometer import MAX_ERROR_GAIN
 from calibration._solvers import METHODS
-from calibration._solvers.method import Solution
-from calibration.correction import FOUR_WAVES, SIMULATED, Calibration, Origin
+from calibration._solvers.method import Diagnosis
+from calibration.comments import FOUR_WAVES, SIMULATED
+from calibration.correction import Calibration, Origin
 from calibration.kit import Kit
 from calibration.mistakes import Mistake, find_mistakes
 from calibration.standard import REFLECTION_ROLES, Standard
-from measure.arrays import BoolArray, sealed
+from calibration.stated import InputUncertainty, Lines
+from measure.arrays import Array, BoolArray, sealed
 from measure.documents import suggest
 from measure.errors import InputError, warn
+from measure.fitting import Value
 from measure.flags import Flags
 from measure.network import Network
 
-__all__ = ["Recipe"]
+__all__ = ["Recipe", "method_name", "needs_switch_terms"]
 
 _OVERRIDE = (
     "If the standards are right, as behind a strongly reflecting fixture, turn 'strict' off."
 )
 _LARGE_RESIDUAL = 0.1
+_ALIASES = {
+    "8-term": "eight-term",
+    "16-term": "sixteen-term",
+    "unknown-thru": "solr",
+    "mtrl": "multiline-trl",
+}
+
+
+def method_name(typed: str) -> str:
+    """The method's own name, for any name that it goes by."""
+    name = _ALIASES.get(typed, typed)
+    if name not in METHODS:
+        raise InputError(f"unknown method {typed!r}; {suggest(typed, METHODS)}")
+    return name
+
+
+def needs_switch_terms(method: str) -> bool:
+    """Whether a method rests on all four waves, rather than on ratios alone."""
+    return METHODS[method].switch_terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +62,8 @@ class Recipe:
         z0: The reference impedance of the results; by default that of the raw data.
         switch_terms: For an 8-term method: a two-port with the forward term, a2/b2, in S21 and
             the reverse term, a1/b1, in S12.
+        uncertainty: Of the bench's noise, connectors and drift.
+        lines: For TRL, in place of what the kit says of its lines.
     """
 
     method: str
@@ -47,23 +71,22 @@ class Recipe:
     kit: Kit | None = None
     z0: float | None = None
     switch_terms: Network | None = None
+    uncertainty: InputUncertainty | None = None
+    lines: Lines | None = None
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise InputError(f"unknown method {self.method!r}; {suggest(self.method, METHODS)}")
         if not self.standards:
             raise InputError("a calibration needs standards")
         if self.z0 is not None and not 0 < self.z0 < np.inf:
             raise InputError("the reference impedance must be positive")
         if self.switch_terms is not None and self.switch_terms.ports != 2:
             raise InputError("the switch terms must be a two-port: forward in S21, reverse in S12")
-        vars(self).update(standards=tuple(self.standards))
+        vars(self).update(method=method_name(self.method), standards=tuple(self.standards))
 
     def check(self) -> None:
         """Refuse standards that could not calibrate, whatever was measured of them."""
         with np.errstate(all="ignore"):
-            observations = self._observe()
-            METHODS[self.method].require(self.method, observations)
+            observations = self._required()
             for port in (1, 2):
                 gain = observations.error_gain(port) if len(observations.at(port)) >= 3 else 0
                 if not np.any(gain <= MAX_ERROR_GAIN):
@@ -72,7 +95,7 @@ class Recipe:
     def mistakes(self) -> list[Mistake]:
         """Signs that a standard was connected wrongly. The set need not be complete yet."""
         with np.errstate(all="ignore"):
-            return find_mistakes(self._observe(), METHODS[self.method].model)
+            return find_mistakes(self.observe(), METHODS[self.method].model)
 
     def solve(self, *, strict: bool = True) -> Calibration:
         """Solve for the error terms, and warn of anything doubtful.
@@ -82,44 +105,52 @@ class Recipe:
         """
         method = METHODS[self.method]
         with np.errstate(all="ignore"):
-            observations = self._observe()
-            method.require(self.method, observations)
+            observations = self._required()
             solution = method.solve(observations)
             mistakes = find_mistakes(observations, method.model)
             if strict and (certain := [m.message for m in mistakes if m.certain]):
                 raise InputError("\n".join([*certain, _OVERRIDE]))
-            solution, unsolved = _without_singular_points(solution, observations)
-        f = observations.f
+            diagnosis, f = solution.diagnose(), observations.f
+            terms, diagnosis, unsolved = _without_singular_points(solution.terms, diagnosis)
         # The standards of a response calibration always disagree by the mismatch it leaves.
-        flags = _flags(solution, unsolved, 0.5 if method.model == "response" else _LARGE_RESIDUAL)
-        warnings = [*observations.warnings, *(m.message for m in mistakes), *flags.describe(f)]
+        flags = _flags(
+            terms, diagnosis, unsolved, 0.5 if method.model == "response" else _LARGE_RESIDUAL
+        )
+        warnings = [*observations.warnings, *(m.message for m in mistakes), *diagnosis.warnings]
+        warnings += flags.describe(f)
         if method.switch_terms and not self._knows_switch_terms():
             warnings.append("there are no switch terms, so the data is taken to be free of them")
-        for standard in self.standards:
-            warnings += standard.measured.warnings
-            if standard.measured.flags:
-                flags |= standard.measured.flags
+        for raw in [*(standard.measured for standard in self.standards), self.switch_terms]:
+            warnings += raw.warnings if raw else ()
+            flags = flags | raw.flags if raw and raw.flags else flags
         calibration = Calibration(
             self,
             method.model,
             f,
-            self._reference(),
-            *solution,
+            observations.z0,
+            terms,
+            diagnosis.conditioning,
+            diagnosis.residuals,
             tuple(dict.fromkeys(warnings)),
             flags,
             Origin(simulated=any(SIMULATED in s.measured.comments for s in self.standards)),
+            diagnosis.comments,
+            diagnosis.solved,
         )
         warn(*calibration.warnings)
         return calibration
 
-    def _observe(self) -> Observations:
-        return observe(
-            self.standards,
-            self.kit,
-            self._reference(),
-            METHODS[self.method].ports,
-            self.switch_terms,
-        )
+    def observe(self) -> Observations:
+        """For use within the package: each reading beside what is known of its standard."""
+        return observe(self, METHODS[self.method], self._reference())
+
+    def _required(self) -> Observations:
+        observations = self.observe()
+        try:
+            METHODS[self.method].require(observations)
+        except InputError as error:
+            raise InputError(f"{self.method} {error}") from None
+        return observations
 
     def _knows_switch_terms(self) -> bool:
         two_ports = [x.measured for x in self.standards if x.role not in REFLECTION_ROLES]
@@ -136,43 +167,48 @@ class Recipe:
 
 
 def _without_singular_points(
-    solution: Solution, observations: Observations
-) -> tuple[Solution, BoolArray]:
+    solved: dict[str, Value], diagnosis: Diagnosis
+) -> tuple[dict[str, Array], Diagnosis, BoolArray]:
     """Where the standards fix no solution, put in a perfect test set, and say where."""
-    shape = observations.f.shape
+    shape = diagnosis.conditioning.shape
     terms = {
         name: sealed(term if np.shape(term) == shape else np.full(shape, term, complex))
-        for name, term in solution.terms.items()
+        for name, term in solved.items()
     }
-    unsolved = ~(solution.conditioning < 1e9)
+    unsolved = ~(diagnosis.conditioning < 1e9)
     for name, term in terms.items():
         # A fault in any term reaches a tracking. The sum is the quick way to find that none has.
-        if name.endswith("tracking") and not (np.isfinite(term.sum()) and term.real.all()):
+        if is_gain(name) and not (np.isfinite(term.sum()) and term.real.all()):
             unsolved |= ~np.isfinite(term) | (term == 0)
     if not unsolved.any():
-        return solution._replace(terms=terms), unsolved
+        return terms, diagnosis, unsolved
     if unsolved.all():
         raise InputError("these standards fix no calibration: they are alike at every frequency")
-    perfect = PathTerms()._asdict()
-    return Solution(
-        {name: np.where(unsolved, perfect[name.split("_", 1)[1]], x) for name, x in terms.items()},
-        np.where(unsolved, np.inf, solution.conditioning),
-        {name: np.where(unsolved, np.inf, x) for name, x in solution.residuals.items()},
-    ), unsolved
+    diagnosis = diagnosis._replace(
+        conditioning=np.where(unsolved, np.inf, diagnosis.conditioning),
+        residuals={name: np.where(unsolved, np.inf, x) for name, x in diagnosis.residuals.items()},
+    )
+    return (
+        {name: np.where(unsolved, is_gain(name), x) for name, x in terms.items()},
+        diagnosis,
+        unsolved,
+    )
 
 
-def _flags(solution: Solution, unsolved: BoolArray, tolerance: float) -> Flags:
-    active = np.zeros_like(unsolved)
-    for name, term in solution.terms.items():
+def _flags(
+    terms: dict[str, Array], diagnosis: Diagnosis, unsolved: BoolArray, tolerance: float
+) -> Flags:
+    active, misfit = np.zeros_like(unsolved), np.zeros_like(unsolved)
+    for name, term in terms.items():
         if name.endswith("match"):
             active |= np.abs(term) >= 1
-    misfit = np.zeros_like(unsolved)
-    for residual in solution.residuals.values():
+    for residual in diagnosis.residuals.values():
         misfit |= residual > tolerance
-    masks = {
-        "no calibration, so raw values": unsolved,
-        "ill-conditioned calibration": (solution.conditioning > MAX_ERROR_GAIN) & ~unsolved,
-        "the standards disagree": misfit & ~unsolved,
+    doubts = {
+        "ill-conditioned calibration": diagnosis.conditioning > MAX_ERROR_GAIN,
+        "the standards disagree": misfit,
         "impossible port match in the calibration": active,
+        **diagnosis.flags,
     }
-    return Flags(masks, unsolved.size)
+    masks = {reason: mask & ~unsolved for reason, mask in doubts.items() if mask.any()}
+    return Flags({"no calibration, so raw values": unsolved, **masks}, unsolved.size)

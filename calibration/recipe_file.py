@@ -5,32 +5,26 @@ from typing import Annotated
 
 from pydantic import Field
 
+from calibration._entry import Entry
 from calibration._solvers import METHODS
 from calibration.kit import load_kit
-from calibration.recipe import Recipe
-from calibration.standard import (
-    REFLECTION_ROLES,
-    Role,
-    Standard,
-    WrittenDefinition,
-    resolve_definition,
-)
-from measure.documents import AnyCase, Document, Ohms, Section, TextOr, suggest
+from calibration.recipe import Recipe, method_name
+from calibration.standard import REFLECTION_ROLES, Standard
+from calibration.stated import InputUncertainty, Lines
+from measure.documents import AnyCase, Document, Ohms, Section, TextOr
 from measure.errors import InputError
 from measure.formats import read
 from measure.grid import same_grid
 from measure.network import Network
 from measure.two_port import TwoPort
+from measure.uncertainty.repeats import average
 
 __all__ = ["load_recipe"]
 
 
-class _Entry(Section):
-    role: Annotated[Role, AnyCase]
-    measured: str
-    port: Annotated[int, Field(ge=1, le=2)] | None = None
-    definition: WrittenDefinition | None = None
-    name: str = ""
+class _Entry(Entry):
+    measured: TextOr[Annotated[tuple[str, ...], Field(min_length=1)]]
+    pair: tuple[str, ...] = ()
 
 
 class _SwitchFiles(Section):
@@ -38,31 +32,30 @@ class _SwitchFiles(Section):
     reverse: str
 
 
-class _RecipeFile(Section):
+class _RecipeFile(Lines):
     method: Annotated[str, AnyCase]
     standards: Annotated[list[_Entry], Field(min_length=1)]
     kit: str | None = None
     z0: Annotated[Ohms, Field(gt=0)] | None = None
     switch_terms: TextOr[_SwitchFiles] | None = None
+    uncertainty: InputUncertainty | None = None
 
 
 def load_recipe(path: str | Path) -> Recipe:
     """Read a recipe and the files that it names, which are relative to it."""
     document = Document.read(path)
     written = document.validate(_RecipeFile)
-    if written.method not in METHODS:
-        cause = f"unknown method {written.method!r}; {suggest(written.method, METHODS)}"
-        raise document.error(cause, "method")
+    with document.blame("method"):
+        method = method_name(written.method)
     with document.blame("kit"):
         kit = load_kit(written.kit, document) if written.kit else None
-    both_ports = len(METHODS[written.method].ports) > 1
-    standards = [
-        _standard(entry, document, index, both_ports)
-        for index, entry in enumerate(written.standards)
-    ]
+    both_ports = len(METHODS[method].ports) > 1
+    standards = [_standard(x, document, i, both_ports) for i, x in enumerate(written.standards)]
+    given = {key: getattr(written, key) for key in written.model_fields_set & {*Lines.model_fields}}
+    lines = Lines(**dict(kit.lines if kit and kit.lines else ()) | given) if given else None
     with document.blame("switch_terms"):
-        switch_terms = written.switch_terms and _switch_terms(written.switch_terms, document)
-        return Recipe(written.method, standards, kit, written.z0, switch_terms or None)
+        switch = _switch_terms(written.switch_terms, document) if written.switch_terms else None
+        return Recipe(method, standards, kit, written.z0, switch, written.uncertainty, lines)
 
 
 def _switch_terms(written: str | _SwitchFiles, document: Document) -> Network:
@@ -71,19 +64,20 @@ def _switch_terms(written: str | _SwitchFiles, document: Document) -> Network:
     forward, reverse = (read(document.locate(file)) for file in (written.forward, written.reverse))
     if (forward.ports, reverse.ports) != (1, 1) or not same_grid(forward.f, reverse.f):
         raise InputError("forward and reverse must be one-ports at the same frequencies")
-    return Network(
-        forward.f, TwoPort(0, reverse.s[:, 0, 0], forward.s[:, 0, 0], 0).matrix(), forward.z0
-    )
+    both = TwoPort(0, reverse.s[:, 0, 0], forward.s[:, 0, 0], 0)
+    return Network(forward.f, both.matrix(), forward.z0)
 
 
 def _standard(entry: _Entry, document: Document, index: int, both_ports: bool) -> Standard:
-    definition = None
-    if entry.definition is not None:
-        with document.blame("standards", index, "definition"):
-            definition = resolve_definition(entry.definition, entry.role, document)
+    definition = entry.resolve(document, "standards", index)
+    with document.blame("standards", index):
+        traits = entry.traits()
+    files = [entry.measured] if isinstance(entry.measured, str) else entry.measured
     with document.blame("standards", index, "measured"):
-        measured = read(document.locate(entry.measured))
-        standard = Standard(entry.role, measured, entry.port, definition, entry.name)
+        measured = average([read(document.locate(file)) for file in files])
+        standard = Standard(
+            entry.role, measured, entry.port, definition, entry.name, entry.pair, **traits
+        )
     if both_ports and entry.role in REFLECTION_ROLES and measured.ports == 1 and not entry.port:
         raise document.error("a one-port file needs 'port' in this method", "standards", index)
     return standard

@@ -4,41 +4,54 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 from calibration.offset_model import OffsetModel
+from calibration.stated import Tolerances
 from measure.arrays import Array, RealArray
-from measure.documents import Document, TextOr, suggest
+from measure.documents import suggest
 from measure.errors import InputError
-from measure.formats import read
 from measure.network import Network
 
-__all__ = [
-    "REFLECTION_ROLES",
-    "Definition",
-    "Role",
-    "Standard",
-    "WrittenDefinition",
-    "label",
-    "resolve_definition",
-    "s_parameters",
-]
+__all__ = ["REFLECTION_ROLES", "Definition", "Role", "Standard", "Traits", "label", "s_parameters"]
 
-Role: TypeAlias = Literal["short", "open", "load", "known", "sliding-load", "thru", "isolation"]
-REFLECTION_ROLES = ("short", "open", "load", "known", "sliding-load")
+Role: TypeAlias = Literal[
+    "short", "open", "load", "known", "sliding-load", "reflect", "pair", "thru", "line", "isolation"
+]
+REFLECTION_ROLES = ("short", "open", "load", "known", "sliding-load", "reflect")
 
 Definition: TypeAlias = OffsetModel | Network
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Traits:
+    """What may be known of a standard besides its definition.
+
+    Attributes:
+        estimate: A reflect's rough value.
+        offset: How far along the line a reflect lies behind the reference plane, roughly.
+        delay_estimate: An unknown thru's rough delay.
+        length: How much longer a line is than the thru.
+        uncertainty: Of the definition. A data file's comes with its network instead.
+    """
+
+    estimate: complex | None = None
+    offset: float | None = None
+    delay_estimate: float | None = None
+    length: float | None = None
+    uncertainty: Tolerances | None = None
+
+
 @dataclass(frozen=True, eq=False)
-class Standard:
+class Standard(Traits):
     """The raw measurement of one standard.
 
     Attributes:
-        role: `known` is any defined one-port other than short, open and load.
-            `sliding-load` is one position of three or more.
+        role: `known` is any defined standard other than short, open and load; `sliding-load` is
+            one position of three or more; `reflect` is unknown but alike at both ports;
             `isolation` is a two-port measurement with both ports terminated.
         measured: A two-port of a one-port standard holds port 1 in S11 and port 2 in S22.
         port: Where a one-port standard was connected.
         definition: What the standard really is; without it the kit says, else it is ideal.
         name: Tells standards of one role apart, and picks among them in the kit.
+        pair: For the role `pair`, the names of the one-ports at port 1 and at port 2.
     """
 
     role: Role
@@ -46,6 +59,7 @@ class Standard:
     port: int | None = None
     definition: Definition | None = None
     name: str = ""
+    pair: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.role not in get_args(Role):
@@ -56,24 +70,18 @@ class Standard:
             raise InputError(f"a standard has one or two ports, not {self.measured.ports}")
         if self.role not in REFLECTION_ROLES and self.measured.ports != 2:
             raise InputError(f"the {self.role} needs a two-port measurement")
+        if len(self.pair) != 2 * (self.role == "pair"):
+            raise InputError("the role pair, and no other, names two standards under 'pair'")
+
+    @property
+    def title(self) -> str:
+        """What messages call it, without its port."""
+        return self.name or " and ".join(self.pair) or self.role
 
 
 def label(name: str, port: int | None) -> str:
     """What messages and prompts call a standard, such as `open at port 1`."""
     return f"{name} at port {port}" if port else name
-
-
-WrittenDefinition: TypeAlias = TextOr[OffsetModel]
-
-
-def resolve_definition(written: str | OffsetModel, role: Role, document: Document) -> Definition:
-    """The definition that a kit or recipe gives as a file name or as coefficients."""
-    if role == "isolation":
-        raise InputError("the isolation has no definition")
-    if isinstance(written, str):
-        return read(document.locate(written))
-    written.completed(role, z0=1.0)  # Only to raise its errors while their line is known.
-    return written
 
 
 def s_parameters(definition: Definition, f: RealArray, z0: float) -> Array:

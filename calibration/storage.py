@@ -2,18 +2,33 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any, TypeVar
 
 from calibration.correction import Calibration, Origin
 from calibration.kit import Kit, KitStandard
 from calibration.offset_model import OffsetModel
 from calibration.recipe import Recipe
 from calibration.standard import Definition, Standard
+from calibration.stated import InputUncertainty, Lines, Tolerances
 from measure import hdf5
+from measure.documents import Section
 from measure.errors import InputError
 from measure.flags import Flags
 from measure.hdf5 import Group
+from measure.network import Network
 
-__all__ = ["load_calibration", "read_calibration", "save_calibration", "write_calibration"]
+__all__ = [
+    "load_calibration",
+    "read_calibration",
+    "read_kit",
+    "save_calibration",
+    "write_calibration",
+    "write_kit",
+]
+
+_Section = TypeVar("_Section", bound=Section)
+_TRAITS = ("estimate", "offset", "delay_estimate", "length")
+_SOLVED_UNITS = {"propagation_constant": "1/m", "line_impedance": "ohm", "load_inductance": "H"}
 
 
 def save_calibration(calibration: Calibration, path: str | Path) -> None:
@@ -44,15 +59,19 @@ def write_calibration(group: Group, calibration: Calibration) -> None:
     hdf5.write_arrays(group, "residuals", calibration.residuals, frequency)
     hdf5.write_arrays(group, "flags", calibration.flags, frequency)
     hdf5.write_array(group, "conditioning", calibration.conditioning, "1", frequency)
+    hdf5.write_arrays(group, "solved", calibration.solved, frequency, _SOLVED_UNITS)
     hdf5.write_texts(group, "warnings", calibration.warnings)
+    hdf5.write_texts(group, "comments", calibration.comments)
+    _write_sections(group, uncertainty=recipe.uncertainty, lines=recipe.lines)
     standards = group.create_group("standards", track_order=True)
     for index, standard in enumerate(recipe.standards, start=1):
         entry = _write_standard(standards, index, standard)
+        hdf5.write_texts(entry, "pair", standard.pair)
         hdf5.write_network(entry.create_group("measured"), standard.measured)
     if recipe.switch_terms is not None:
         hdf5.write_network(group.create_group("switch_terms"), recipe.switch_terms)
     if recipe.kit is not None:
-        _write_kit(group.create_group("kit"), recipe.kit)
+        write_kit(group.create_group("kit"), recipe.kit)
 
 
 def read_calibration(group: Group) -> Calibration:
@@ -63,16 +82,26 @@ def read_calibration(group: Group) -> Calibration:
             entry.attrs["role"],
             hdf5.read_network(entry["measured"]),
             int(entry.attrs["port"]) or None,
-            _read_definition(entry) if "definition" in entry else None,
+            _read_definition(entry),
             entry.attrs["name"],
+            hdf5.read_texts(entry, "pair"),
+            **_read_traits(entry),
         )
         for entry in group["standards"].values()
     ]
-    kit = _read_kit(group["kit"]) if "kit" in group else None
+    kit = read_kit(group["kit"]) if "kit" in group else None
     switch_terms = hdf5.read_network(group["switch_terms"]) if "switch_terms" in group else None
     f, z0 = hdf5.read_array(group, "frequency"), float(attrs["z0_ohm"])
     return Calibration(
-        Recipe(attrs["method"], standards, kit, z0, switch_terms),
+        Recipe(
+            attrs["method"],
+            standards,
+            kit,
+            z0,
+            switch_terms,
+            _read_section(group, "uncertainty", InputUncertainty),
+            _read_section(group, "lines", Lines),
+        ),
         attrs["model"],
         f,
         z0,
@@ -82,10 +111,14 @@ def read_calibration(group: Group) -> Calibration:
         hdf5.read_texts(group, "warnings"),
         Flags(hdf5.read_arrays(group, "flags"), f.size),
         Origin(attrs["instruments"], attrs["time"], bool(attrs["simulated"])),
+        hdf5.read_texts(group, "comments"),
+        hdf5.read_arrays(group, "solved"),
     )
 
 
-def _write_kit(group: Group, kit: Kit) -> None:
+def write_kit(group: Group, kit: Kit) -> None:
+    """Fill `group` with a kit."""
+    _write_sections(group, lines=kit.lines)
     group.attrs.update(
         name=kit.name,
         z0_ohm=kit.z0 or 0.0,
@@ -97,13 +130,15 @@ def _write_kit(group: Group, kit: Kit) -> None:
         _write_standard(standards, index, standard)
 
 
-def _read_kit(group: Group) -> Kit:
+def read_kit(group: Group) -> Kit:
+    """The kit that `group` holds."""
     standards = tuple(
         KitStandard(
             entry.attrs["role"],
             _read_definition(entry),
             entry.attrs["name"],
             int(entry.attrs["port"]) or None,
+            **_read_traits(entry),
         )
         for entry in group["standards"].values()
     )
@@ -113,23 +148,46 @@ def _read_kit(group: Group) -> Kit:
         float(group.attrs["z0_ohm"]) or None,
         float(group.attrs["min_frequency_hz"]),
         float(group.attrs["max_frequency_hz"]),
+        _read_section(group, "lines", Lines),
     )
 
 
 def _write_standard(parent: Group, index: int, standard: Standard | KitStandard) -> Group:
     entry = parent.create_group(f"{index}_{standard.role}")
     entry.attrs.update(role=standard.role, name=standard.name, port=standard.port or 0)
-    if isinstance(standard.definition, OffsetModel):
-        coefficients = standard.definition.model_dump(exclude_defaults=True)
-        entry.create_group("definition").attrs.update(coefficients)
-    elif standard.definition is not None:
+    entry.attrs.update(
+        {x: getattr(standard, x) for x in _TRAITS if getattr(standard, x) is not None}
+    )
+    _write_sections(entry, uncertainty=standard.uncertainty)
+    if isinstance(standard.definition, Network):
         hdf5.write_network(entry.create_group("definition"), standard.definition)
+    else:
+        _write_sections(entry, definition=standard.definition)
     return entry
 
 
-def _read_definition(entry: Group) -> Definition:
-    group = entry["definition"]
-    if "s" in group:
-        return hdf5.read_network(group)
-    plain = {key: x if isinstance(x, str) else x.tolist() for key, x in group.attrs.items()}
-    return OffsetModel.model_validate(plain)
+def _read_traits(entry: Group) -> dict[str, Any]:
+    traits = {name: entry.attrs[name].item() for name in _TRAITS if name in entry.attrs}
+    return traits | {"uncertainty": _read_section(entry, "uncertainty", Tolerances)}
+
+
+def _read_definition(entry: Group) -> Definition | None:
+    if "s" in entry.get("definition", {}):
+        return hdf5.read_network(entry["definition"])
+    return _read_section(entry, "definition", OffsetModel)
+
+
+def _write_sections(parent: Group, **sections: Section | None) -> None:
+    """Each as a group whose attributes are its keys, in SI units."""
+    for name, section in sections.items():
+        if section is not None:
+            parent.create_group(name).attrs.update(section.model_dump(exclude_defaults=True))
+
+
+def _read_section(parent: Group, name: str, model: type[_Section]) -> _Section | None:
+    if name not in parent:
+        return None
+    attrs = parent[name].attrs
+    return model.model_validate(
+        {key: x if isinstance(x, str) else x.tolist() for key, x in attrs.items()}
+    )

@@ -27,6 +27,7 @@ class LinearFit:
     def __init__(self, rows: Sequence[Sequence[Value]], targets: Sequence[Value]) -> None:
         """A coefficient that is the integer 0 costs no time."""
         columns = [_sparse(column) for column in (*zip(*rows, strict=True), targets)]
+        self._rows = rows
         self._sizes: list[Value] = []
         self._shares: list[list[Value]] = []
         for index in range(len(columns) - 1):
@@ -45,6 +46,14 @@ class LinearFit:
             for unknown, x in enumerate(self._back_substitute([0] * index + [1])):
                 totals[unknown] = totals[unknown] + abs(x) ** 2 / size
         return totals
+
+    def inflation(self) -> Value:
+        """How much more uncertain the unknowns are, rms, than if each had the data to itself."""
+        columns = (_sparse(column).values() for column in zip(*self._rows, strict=True))
+        sizes = [sum(abs(x) ** 2 for x in column) for column in columns]
+        return (
+            sum(a * b for a, b in zip(self.variances(), sizes, strict=True)) / len(sizes)
+        ) ** 0.5
 
     def _back_substitute(self, known: list[Value]) -> list[Value]:
         solved: list[Value] = []

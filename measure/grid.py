@@ -92,6 +92,23 @@ class Regrid(NamedTuple):
             result[between] = _interpolate(self.f, values, self.new_f[between])
         return result
 
+    @property
+    def nearest(self) -> Array:
+        """For each new point, the old one closest to it."""
+        return np.where(self._share < 0.5, self.below, self.above)
+
+    @property
+    def _share(self) -> Array:
+        span = self.f[self.above] - self.f[self.below]
+        return np.divide(
+            self.new_f - self.f[self.below], span, out=np.zeros_like(span), where=span > 0
+        )
+
+    def linear(self, values: Array) -> Array:
+        """Real `values` along straight lines, which keeps a covariance a covariance."""
+        share = self._share.reshape(-1, *[1] * (values.ndim - 1))
+        return np.asarray((1 - share) * values[self.below] + share * values[self.above])
+
     def error(self, values: Array) -> float:
         """An estimate of the largest interpolation error, from leaving out every other point."""
         if not self.between.any():

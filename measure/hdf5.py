@@ -18,6 +18,7 @@ from measure.network import Network
 from measure.noise import NoiseParameters
 from measure.output import replacing
 from measure.provenance import now, software
+from measure.uncertainty.budget import Uncertainty
 
 __all__ = [
     "FORMAT_VERSION",
@@ -189,6 +190,8 @@ def write_network(group: Group, network: Network) -> None:
         write_texts(group, name, getattr(network, name))
     if network.flags:
         write_arrays(group, "flags", network.flags, frequency)
+    if network.uncertainty is not None:
+        _write_uncertainty(group.create_group("uncertainty"), network.uncertainty, frequency)
     if network.noise is not None:
         _write_noise(group.create_group("noise"), network.noise)
 
@@ -206,12 +209,25 @@ def read_network(group: Group) -> Network:
         correction=group.attrs["correction"],
         waves=group.attrs["waves"],
         flags=flags,
+        uncertainty=_read_uncertainty(group["uncertainty"]) if "uncertainty" in group else None,
         **texts,
     )
 
 
 _TEXTS = ("comments", "warnings", "unmeasured", "mixed_mode_order")
 _NOISE_UNITS = {"nfmin_db": "dB", "gamma_opt": "1", "rn_ohm": "ohm"}
+
+
+def _write_uncertainty(group: Group, uncertainty: Uncertainty, frequency: Any) -> None:
+    group.attrs["complete"] = uncertainty.complete
+    write_texts(group, "missing", uncertainty.missing)
+    if uncertainty.budget:
+        write_array(group, "covariance", uncertainty.covariance, "1", frequency)
+        write_arrays(group, "budget", uncertainty.budget, frequency)
+
+
+def _read_uncertainty(group: Group) -> Uncertainty:
+    return Uncertainty(read_arrays(group, "budget"), read_texts(group, "missing"))
 
 
 def _write_noise(group: Group, noise: NoiseParameters) -> None:

@@ -16,6 +16,7 @@ from measure.grid import checked_grid, describe_band, describe_points, regrid, s
 from measure.limits import MAX_PORTS
 from measure.noise import NoiseParameters
 from measure.parameters import Kind, Waves
+from measure.uncertainty.budget import Uncertainty
 
 __all__ = ["Correction", "Network", "parameter_name"]
 
@@ -43,6 +44,7 @@ class Network:
         unmeasured: Names of parameters, such as `S12`, whose zeros stand for no measurement.
         mixed_mode_order: The mode of each row of a mixed-mode matrix, such as `D1,2`.
             `z0` then still belongs to the single-ended ports.
+        uncertainty: The covariance of the real and imaginary parts, by source.
     """
 
     f: RealArray
@@ -57,6 +59,7 @@ class Network:
     flags: Flags
     unmeasured: tuple[str, ...]
     mixed_mode_order: tuple[str, ...]
+    uncertainty: Uncertainty | None
 
     def __init__(
         self,
@@ -73,6 +76,7 @@ class Network:
         flags: Mapping[str, BoolArray] | None = None,
         unmeasured: Iterable[str] = (),
         mixed_mode_order: Iterable[str] = (),
+        uncertainty: Uncertainty | None = None,
     ) -> None:
         grid = checked_grid(f)
         matrix = _checked_matrix(s, grid)
@@ -82,7 +86,11 @@ class Network:
         for value, choices in ((correction, get_args(Correction)), (waves, get_args(Waves))):
             if value not in choices:
                 raise InputError(f"{value!r} is not one of {', '.join(choices)}")
+        for covariance in uncertainty.budget.values() if uncertainty else ():
+            if covariance.shape[:2] != (grid.size, 2 * shape[1] ** 2):
+                raise InputError("the covariance does not fit the network's frequencies and ports")
         vars(self).update(
+            uncertainty=uncertainty,
             f=grid,
             s=matrix,
             z0=_one_reference(z0, shape) if isinstance(z0, float) else _references(z0, shape),
@@ -136,7 +144,9 @@ class Network:
         return np.asarray(-np.gradient(phase, 2 * np.pi * f, axis=0)[back])
 
     def replace(self, **changes: Any) -> "Network":
-        """A copy with some attributes changed."""
+        """A copy with some attributes changed. New values do not keep the old uncertainty."""
+        if "s" in changes:
+            changes.setdefault("uncertainty", None)
         return replace(self, **changes)
 
     def parameters(self, kind: Kind) -> ComplexArray:
@@ -151,8 +161,11 @@ class Network:
             return new
         self._require_whole("another reference impedance")
         source_z0 = new.subnetwork(1).common_z0
+        change = (self.s, self.z0, self.waves, new.z0, new.waves)
         return new.replace(
-            s=parameters.renormalise(self.s, self.z0, self.waves, new.z0, new.waves),
+            s=parameters.renormalise(*change),
+            uncertainty=self.uncertainty
+            and self.uncertainty.through(*parameters.sides_of_renormalising(*change)),
             noise=self.noise.renormalised(source_z0) if self.noise and source_z0 else self.noise,
         )
 
@@ -166,6 +179,7 @@ class Network:
             f=grid,
             s=move.values(self.s),
             z0=self.z0[0] if (self.z0 == self.z0[0]).all() else move.values(self.z0),
+            uncertainty=self.uncertainty and self.uncertainty.mapped(move.linear),
             flags={reason: move.mask(points) for reason, points in self.flags.items()},
         )
 
@@ -186,6 +200,8 @@ class Network:
             s=self.s[:, kept][:, :, kept],
             z0=self.z0[:, kept],
             noise=None,
+            uncertainty=self.uncertainty
+            and self.uncertainty.of(i * self.ports + k for i in kept for k in kept),
             unmeasured=[
                 parameter_name(row, column)
                 for row, old_row in enumerate(kept)

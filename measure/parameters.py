@@ -11,7 +11,7 @@ import numpy as np
 from measure.arrays import Array, ComplexArray
 from measure.errors import InputError
 
-__all__ = ["Kind", "Waves", "from_s", "renormalise", "to_s"]
+__all__ = ["Kind", "Waves", "from_s", "renormalise", "sides_of_renormalising", "to_s"]
 
 Kind: TypeAlias = Literal["Z", "Y", "H", "G"]
 Waves: TypeAlias = Literal["travelling", "power"]
@@ -32,9 +32,23 @@ def from_s(s: Array, kind: Kind, z0: Array, waves: Waves = "travelling") -> Comp
 
 def renormalise(s: Array, z0: Array, waves: Waves, new_z0: Array, new_waves: Waves) -> ComplexArray:
     """S for other reference impedances. It needs no Z matrix, so it holds for a thru too."""
+    return _apply(_between(z0, waves, new_z0, new_waves), s, "S")
+
+
+def sides_of_renormalising(
+    s: Array, z0: Array, waves: Waves, new_z0: Array, new_waves: Waves
+) -> tuple[Array, Array]:
+    """The L and R for which a small change dS becomes L dS R."""
+    change = _between(z0, waves, new_z0, new_waves)
+    a, b, _, d = (part[..., None] for part in change)
+    identity = np.eye(s.shape[-1])
+    return d * identity - _apply(change, s, "S") * b.mT, np.linalg.inv(a * identity + b * s)
+
+
+def _between(z0: Array, waves: Waves, new_z0: Array, new_waves: Waves) -> _Change:
     a, b, c, d = _inverse(_waves_to("Z", new_z0, new_waves))
     e, f, g, h = _waves_to("Z", z0, waves)
-    return _apply((a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h), s, "S")
+    return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
 
 
 def _waves_to(kind: Kind, z0: Array, waves: Waves) -> _Change:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from measure.arrays import Array, BoolArray, ComplexArray, RealArray
+from measure.fitting import Value
 
-__all__ = ["Root", "choose_root"]
+__all__ = ["Root", "choose_root", "root_near"]
 
 _CLEAR = np.radians(60)
 """An angle this near to 0 or to 180 degrees tells a sign."""
@@ -52,6 +53,12 @@ def choose_root(square: Array, f: RealArray, estimate: Array | complex | None = 
     root = np.sqrt(square.astype(complex))
     agreement = np.cos(np.angle(root) - np.angle(track * guide))
     return Root(np.where(agreement < 0, -root, root), unsure | (np.abs(agreement) < 0.2))
+
+
+def root_near(square: Value, guide: Array) -> Value:
+    """The root on the side of one already chosen. This form serves derivatives and batches."""
+    direction = np.exp(1j * np.angle(guide))
+    return direction * np.sqrt(square / direction**2)
 
 
 def _phase_slope(f: RealArray, square: Array, causal: bool) -> float:
@@ -113,7 +120,7 @@ def _phase_at_zero(f: RealArray, root: Array) -> float:
     """NaN where the band is too far from 0 Hz, or the phase too bent, to tell."""
     if f[0] == 0:
         return float(np.angle(root[0]))
-    end = max(int(np.searchsorted(f, 3 * f[0], side="right")), 4)
+    end = max(int(np.searchsorted(f, 2 * f[0], side="right")), 4)
     f, phase = f[:end], np.unwrap(np.angle(root[:end]))
     if f.size < 3 or f[-1] < 1.3 * f[0]:
         return np.nan

@@ -96,9 +96,9 @@ def _key(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def read_table(path: Path) -> Table:
-    """The table in a file whose cells are separated by commas, semicolons, tabs or spaces."""
-    text = read_text(path)
+def read_table(path: Path, text: str | None = None) -> Table:
+    """The table in a file, or in `text` that stands for it, with any usual separator."""
+    text = read_text(path) if text is None else text
     layout = find_layout(path, text)
     line, names = layout.header
     if repeated := _repeated(filter(None, names)):

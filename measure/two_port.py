@@ -34,6 +34,48 @@ class TwoPort(NamedTuple):
             s22=(b.s22 * a.s11 - b.s21 * a.s12) * scale,
         )
 
+    @property
+    def rows(self) -> tuple[tuple[Value, Value], ...]:
+        """For indexing as `rows[1][0]`."""
+        return (self.s11, self.s12), (self.s21, self.s22)
+
+    def unswitched(self, forward: Value, reverse: Value) -> "TwoPort":
+        """Raw ratios as if the idle port reflected nothing, given the two switch terms."""
+        return TwoPort.from_waves(TwoPort(1, self.s12 * reverse, self.s21 * forward, 1), self)
+
+    @property
+    def determinant(self) -> Value:
+        """S11 S22 - S12 S21."""
+        return self.s11 * self.s22 - self.s12 * self.s21
+
+    def times(self, other: "TwoPort") -> "TwoPort":
+        """The matrix product."""
+        return TwoPort(
+            self.s11 * other.s11 + self.s12 * other.s21,
+            self.s11 * other.s12 + self.s12 * other.s22,
+            self.s21 * other.s11 + self.s22 * other.s21,
+            self.s21 * other.s12 + self.s22 * other.s22,
+        )
+
+    def plus(self, other: "TwoPort") -> "TwoPort":
+        """The matrix sum."""
+        return TwoPort(*(a + b for a, b in zip(self, other, strict=True)))
+
+    def inverse(self) -> "TwoPort":
+        """The matrix inverse."""
+        scale = 1 / self.determinant
+        return TwoPort(self.s22 * scale, -self.s12 * scale, -self.s21 * scale, self.s11 * scale)
+
+    def then(self, other: "TwoPort") -> "TwoPort":
+        """The cascade, with this one's port 2 on the other's port 1. Neither need transmit."""
+        loop = 1 / (1 - self.s22 * other.s11)
+        return TwoPort(
+            self.s11 + self.s12 * self.s21 * other.s11 * loop,
+            self.s12 * other.s12 * loop,
+            self.s21 * other.s21 * loop,
+            other.s22 + other.s12 * other.s21 * self.s22 * loop,
+        )
+
     def matrix(self) -> Array:
         """As a read-only array shaped (frequency, 2, 2)."""
         s = np.empty((np.broadcast(*self).size, 2, 2), complex)

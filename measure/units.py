@@ -25,6 +25,7 @@ _SCALES: dict[str, dict[str, Decimal]] = {
     "m": _prefixed("m", {"": 0, "c": -2, "m": -3, "u": -6, "n": -9})
     | {"in": Decimal("0.0254"), "mil": Decimal("0.0000254")},
     "F": _prefixed("f", _SMALL),
+    "F/m": _prefixed("f/m", _SMALL) | {"pf/cm": Decimal("1e-10")},
     "H": _prefixed("h", _SMALL),
     "ohm": _prefixed("ohm", _LARGE),
     "ohm/s": _prefixed("ohm/s", _LARGE),

@@ -138,7 +138,7 @@ def _two_port_parameters(plan: Plan) -> tuple[str, ...]:
 
 def _attach(plan: Plan, standard: KitStandard, *ports: int) -> Attachment:
     assert plan.kit is not None
-    definition = standard.definition
+    definition = standard.definition or OffsetModel()
     if isinstance(definition, OffsetModel):
         definition = definition.completed(standard.role, plan.kit.z0 or plan.z0)
     elif len(ports) == 1 and definition.ports == 2:

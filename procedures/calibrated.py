@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from calibration.correction import TURNED_ROUND, Calibration, Origin
+from calibration.correction import Calibration, Origin, joined
 from calibration.mistakes import Mistake
 from calibration.recipe import Recipe
 from measure.arrays import Array, BoolArray
@@ -93,7 +93,8 @@ class CalibratedProcedure(Procedure):
 
     def evaluate(self, device: DeviceSteps, calibration: Calibration, run: Run) -> Run:
         """The run with one more device's result."""
-        raw = _joined(*(self.raw_device(device, step, run) for step in device.steps))
+        raw, *flipped = (self.raw_device(device, step, run) for step in device.steps)
+        raw = joined(raw, *flipped) if flipped else raw
         result = calibration.correct(raw, port=device.port)
         return replace(
             run, raw={**run.raw, device.name: raw}, results={**run.results, device.name: result}
@@ -180,17 +181,3 @@ class CalibratedProcedure(Procedure):
         now, then = (self.ratios(steps[x.step], x).values for x in (reading, before))
         same = is_identical(now, then) or (near and differs_only_by_noise(now, then))
         return before.step if same else ""
-
-
-def _joined(forward: Network, flipped: Network | None = None) -> Network:
-    """One raw two-port from the two connections of a one-path measurement."""
-    if flipped is None:
-        return forward
-    s = np.stack([forward.s[:, :, 0], flipped.s[:, ::-1, 0]], axis=-1)
-    return forward.replace(
-        s=s,
-        unmeasured=(),
-        comments=[*forward.comments, TURNED_ROUND],
-        warnings=forward.warnings + flipped.warnings,
-        flags=forward.flags | flipped.flags,
-    )

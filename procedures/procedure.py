@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
-from calibration.correction import SIMULATED
+from calibration.comments import SIMULATED
 from drivers.instrument import Instrument
 from measure.documents import Section
 from measure.errors import InstrumentError

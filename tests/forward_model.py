@@ -39,6 +39,7 @@ class Hardware:
     leaks: list
     noise: float = 0.0
     random: np.random.Generator = None
+    crosstalk: float = 0.0
 
     @classmethod
     def drawn(cls, random, f, z0=50.0, mismatch=0.2, leak=0.0, noise=0.0):
@@ -61,6 +62,9 @@ class Hardware:
         system = np.zeros((self.f.size, 6, 6), complex)
         for start, block in zip((0, 2, 4), (*self.boxes, s), strict=True):
             system[:, start : start + 2, start : start + 2] = block
+        for out, into in np.ndindex(4, 4):
+            if out // 2 != into // 2:
+                system[:, out, into] = self.crosstalk * delay(self.f, 1e-10 * (out + 2 * into))
         wiring = np.zeros_like(system)
         wiring[:, [1, 4, 3, 5], [4, 1, 5, 3]] = 1
         wiring[:, 2 - 2 * driven, 2 - 2 * driven] = self.idle[1 - driven]

@@ -10,6 +10,7 @@ from calibration.offset_model import OffsetModel
 from calibration.recipe import Recipe
 from calibration.recipe_file import load_recipe
 from calibration.standard import Standard
+from calibration.stated import InputUncertainty, Lines, Tolerances
 from calibration.storage import load_calibration, save_calibration
 from measure import provenance as _provenance
 from measure.curves import Curves
@@ -18,6 +19,9 @@ from measure.formats import read, write
 from measure.network import Network
 from measure.noise import NoiseParameters
 from measure.scikit_rf import from_skrf, to_skrf
+from measure.uncertainty import Uncertainty
+from measure.uncertainty.functions import Estimate, estimate
+from measure.uncertainty.repeats import average
 from procedures.operators import Operator
 from procedures.record import Run
 from procedures.runner import blank_readings, check_plan, run_plan, run_readings
@@ -37,10 +41,13 @@ __all__ = [
     "ConsoleOperator",
     "Curves",
     "Difference",
+    "Estimate",
     "InputError",
+    "InputUncertainty",
     "InstrumentError",
     "Kit",
     "KitStandard",
+    "Lines",
     "Network",
     "NoiseParameters",
     "OffsetModel",
@@ -49,14 +56,18 @@ __all__ = [
     "Run",
     "Standard",
     "Step",
+    "Tolerances",
+    "Uncertainty",
     "ZweitorError",
     "ZweitorWarning",
+    "average",
     "blank_readings",
     "built_in_kits",
     "check_plan",
     "compare",
     "copy_example",
     "describe",
+    "estimate",
     "examples",
     "export",
     "from_skrf",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.correction import SIMULATED
+from calibration.comments import SIMULATED
 from measure.arrays import Array, BoolArray, RealArray
 from measure.curves import Curves
 from measure.errors import InputError, warn

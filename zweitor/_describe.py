@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from calibration.correction import SIMULATED, Calibration
+from calibration.comments import SIMULATED
+from calibration.correction import Calibration
 from calibration.kit import load_kit
 from calibration.recipe_file import load_recipe
 from calibration.standard import label

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from calibration.correction import SIMULATED, Calibration
+from calibration.comments import SIMULATED
+from calibration.correction import Calibration
 from measure.curves import Curves
 from measure.errors import InputError
 from measure.grid import describe_band

@@ -1,54 +1,93 @@
-"""What a calibration method needs, and what its solver returns."""
+"""What a calibration method needs, and what its solver returns.
 
-from collections import Counter
-from collections.abc import Callable
-from typing import Literal, NamedTuple
+A solver's way to its terms must use only element-wise arithmetic, `conjugate`, `real`, `imag`,
+`abs`, `np.where` and numpy's elementary functions, because it is also run on traced values and on
+batches of draws. Whatever needs more (a choice of root, a weight, anything along the sweep) goes
+through `Observations.guide`, and whatever only describes the solution into `diagnose`.
+"""
 
-from calibration._observations import Observations
-from calibration.correction import ErrorModel
-from measure.arrays import Array
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from calibration._error_model import ErrorModel
+from calibration._observations import Observation, Observations
+from calibration.standard import Role
+from measure.arrays import Array, BoolArray
 from measure.errors import InputError
 from measure.fitting import Value
 
 
+class Diagnosis(NamedTuple):
+    """How far a solution can be trusted, and what else it found.
+
+    Attributes:
+        conditioning: How much an error is magnified; points above 30 are flagged.
+        residuals: By standard; points above 0.1 are flagged.
+        flags: Further reasons to doubt points.
+        comments: What every result should say of itself, such as its reference plane.
+        solved: Quantities found on the way, such as `propagation_constant`.
+    """
+
+    conditioning: Array
+    residuals: Mapping[str, Array]
+    flags: Mapping[str, BoolArray] = {}
+    warnings: tuple[str, ...] = ()
+    comments: tuple[str, ...] = ()
+    solved: Mapping[str, Array] = {}
+
+
 class Solution(NamedTuple):
     terms: dict[str, Value]
-    conditioning: Array
-    residuals: dict[str, Array]
+    diagnose: Callable[[], Diagnosis]
 
 
 class Method(NamedTuple):
-    solve: Callable[[Observations], Solution]
-    model: ErrorModel
-    ports: tuple[int, ...]
-    """Where one-port standards are, unless they say otherwise. If empty, wherever there is data."""
-    reflections: int
-    """How many one-port standards each calibrated port needs."""
-    thru: Literal["needed", "optional", "unused"]
-    switch_terms: bool = False
-    """Whether the data must be free of the switch's mismatch, or come with switch terms."""
+    """A solver with its needs.
 
-    def require(self, name: str, observations: Observations) -> None:
-        """Refuse a set of standards that the solver cannot use, or would use only in part."""
-        roles = Counter(item.role for item in observations.items)
-        used = [port for port in (1, 2) if observations.at(port)]
-        for port in (1, 2):
-            if 0 < len(observations.slides(port)) < 3:
-                raise InputError(f"the sliding load needs three or more positions at port {port}")
-        if self.model == "one-path" and 2 in used:
-            raise InputError(f"{name} drives port 1 only, but there are standards at port 2")
-        for port in used if self.model == "one-port" and used else self.ports:
-            if (count := len(observations.at(port))) < self.reflections:
-                raise InputError(
-                    f"{name} needs {self.reflections} or more known reflections at port {port}, "
-                    f"such as short, open and load, but has {count}"
-                )
-        if self.switch_terms and len(observations.at(1) + observations.at(2)) < 3:
-            raise InputError(f"{name} needs three or more known reflections, at any ports")
-        if self.thru == "needed" and not roles["thru"]:
-            raise InputError(f"{name} needs a thru")
-        for role in ("thru", "isolation"):
-            if roles[role] > (allowed := self.thru != "unused"):
-                raise InputError(f"{name} takes {'only one' if allowed else 'no'} {role}")
-        if roles["isolation"] and not roles["thru"]:
-            raise InputError("an isolation measurement is of use only with a thru")
+    Attributes:
+        require: Raises what the standards lack, worded to follow the method's name.
+        ports: Where one-port standards are, unless they say; if empty, wherever there is data.
+        unknown: The roles whose definition serves only as an estimate.
+        switch_terms: Whether the data must be free of the switch's mismatch, or come with its terms.
+    """
+
+    solve: Callable[[Observations], Solution]
+    require: Callable[[Observations], None]
+    model: ErrorModel
+    ports: tuple[int, ...] = (1, 2)
+    unknown: tuple[Role, ...] = ()
+    switch_terms: bool = False
+
+
+KNOWN_REFLECTIONS: tuple[Role, ...] = ("short", "open", "load", "known", "sliding-load")
+
+
+def allow_only(observations: Observations, *roles: Role) -> None:
+    """Refuse a standard that the solver would leave unused, and a second thru or isolation."""
+    for item in observations.items:
+        if item.role not in roles:
+            raise InputError(f"takes no {item.role}")
+    for role in ("thru", "isolation"):
+        if len(observations.with_role(role)) > 1:
+            raise InputError(f"takes only one {role}")
+    if observations.find("isolation") and not observations.find("thru"):
+        raise InputError("can use an isolation measurement only with a thru")
+    for port in (1, 2):
+        if 0 < len(observations.slides(port)) < 3:
+            raise InputError(f"needs three or more positions of the sliding load at port {port}")
+
+
+def need_thru(observations: Observations) -> Observation:
+    thru = observations.find("thru")
+    if thru is None:
+        raise InputError("needs a thru")
+    return thru
+
+
+def need_reflections(observations: Observations, *ports: int) -> None:
+    for port in ports:
+        if (count := len(observations.at(port))) < 3:
+            raise InputError(
+                f"needs 3 or more known reflections at port {port}, "
+                f"such as short, open and load, but has {count}"
+            )

@@ -4,14 +4,32 @@ import numpy as np
 
 from calibration._error_model import named
 from calibration._observations import Observations
-from calibration._solvers.method import Solution
+from calibration._solvers.method import (
+    KNOWN_REFLECTIONS,
+    Diagnosis,
+    Method,
+    Solution,
+    allow_only,
+    need_reflections,
+    need_thru,
+)
+from calibration._solvers.sol import diagnose_ports
 
 
-def solve(observations: Observations) -> Solution:
+def _require(observations: Observations) -> None:
+    allow_only(observations, *KNOWN_REFLECTIONS, "thru", "isolation")
+    need_reflections(observations, 1, 2)
+    need_thru(observations)
+
+
+def _solve(observations: Observations) -> Solution:
+    def diagnose() -> Diagnosis:
+        ports = diagnose_ports(observations)
+        thru = np.abs(observations.tracking_ratio - 1)
+        return Diagnosis(ports.conditioning, {**ports.residuals, "thru": thru})
+
     forward, reverse = observations.path_terms(1), observations.path_terms(2)
-    thru = {"thru": np.abs(observations.tracking_ratio - 1)}
-    return Solution(
-        named(forward, 1) | named(reverse, 2),
-        np.maximum(observations.error_gain(1), observations.error_gain(2)),
-        observations.misfits(1) | observations.misfits(2) | thru,
-    )
+    return Solution(named(forward, 1) | named(reverse, 2), diagnose)
+
+
+METHOD = Method(_solve, _require, "two-port")

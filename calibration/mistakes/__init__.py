@@ -4,8 +4,8 @@ Three standards fit a port exactly whatever was connected, so a mistake shows on
 that no test set could have. Each check looks for one such symptom, then for its cause.
 """
 
+from calibration._error_model import ErrorModel
 from calibration._observations import Observations
-from calibration.correction import ErrorModel
 from calibration.mistakes._evidence import Evidence, Mistake
 from calibration.mistakes._port import check_port
 from calibration.mistakes._response import check_response

@@ -28,7 +28,10 @@ def open_and_short(observations: Observations, port: int) -> list[Observation]:
 def check_swap(observations: Observations, ports: list[int], both_ports: bool) -> list[Mistake]:
     """Run after the ports are found to agree through the thru, if there is one."""
     # Ports that agree are both right or both swapped, so then one speaks for the two.
-    groups = [ports] if len(ports) == 2 and observations.find("thru") else [[p] for p in ports]
+    thru = observations.find("thru")
+    groups = (
+        [ports] if len(ports) == 2 and thru and thru.actual is not None else [[p] for p in ports]
+    )
     mistakes = []
     for group in groups:
         if sign := sign_of_swap(observations, group[0], both_ports):
@@ -85,8 +88,11 @@ def _is_inverted(observations: Observations, port: int, both_ports: bool) -> boo
     reflection = _sign_at_zero(observations.f, observations.port_terms(port).reflection_tracking)
     if not both_ports:
         return reflection < 0
-    if not reflection or not observations.find("thru"):
+    thru = observations.find("thru")
+    if not reflection or thru is None:
         return False
+    if thru.actual is None:
+        return _sign_at_zero(observations.f, thru.passed) == -reflection
     # Two like ports give transmission the same sign, and a swap leaves that one alone.
     tracking = observations.path_terms(port).transmission_tracking
     return _sign_at_zero(observations.f, tracking) == -reflection

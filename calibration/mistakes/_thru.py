@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calibration._observations import Observations
+from calibration._observations import Observation, Observations
 from calibration.mistakes._evidence import POOR_MATCH, Evidence, Mistake, as_bare, blame, share
 from calibration.mistakes._swap import open_and_short, sign_of_swap
 from measure.arrays import Array
@@ -18,6 +18,8 @@ def check_thru(evidence: Evidence) -> Mistake | None:
         if not share(evidence.size(thru.measured.seen_from(port).s21)):
             hint = "; use the one-path method if the analyser measures one way" * (port == 2)
             return blame([thru], f"{thru} passes nothing from port {port}{hint}", certain=True)
+    if thru.actual is None:
+        return _check_unknown_thru(evidence, thru)
     for path in map(evidence.all.path_terms, evidence.ports):
         reflects = share(evidence.size(path.load_match) < POOR_MATCH) < 0.9
         passed = evidence.size(path.transmission_tracking) / evidence.size(path.reflection_tracking)
@@ -36,6 +38,16 @@ def check_thru(evidence: Evidence) -> Mistake | None:
     return _leaking_standard(evidence, thru.passed)
 
 
+def _check_unknown_thru(evidence: Evidence, thru: Observation) -> Mistake | None:
+    """It may be a large attenuator, so only next to nothing counts against it."""
+    for terms in map(evidence.all.port_terms, evidence.ports):
+        passed = evidence.size(thru.passed) / evidence.size(terms.reflection_tracking)
+        if share(passed < 1e-3) > 0.5:
+            message = f"{thru} does not seem to be connected: it loses {_decibels(passed):.0f} dB"
+            return blame([thru], message, certain=False)
+    return None
+
+
 def _decibels(passed: Array) -> float:
     return float(-20 * np.log10(np.median(passed)))
 
@@ -45,7 +57,7 @@ def _leaking_standard(evidence: Evidence, reference: Array) -> Mistake | None:
     thru, limit = evidence.all.find("thru"), 0.3 * evidence.size(reference)
     assert thru is not None
     for item in evidence.all.items:
-        measured = item is not thru and item.passed is not None
+        measured = item.role not in ("thru", "line", "pair") and item.passed is not None
         if measured and share(evidence.size(item.passed) > limit) > 0.5:
             return blame(
                 [item, thru], f"{item} passes a signal, as only {thru} should", certain=True
@@ -56,7 +68,7 @@ def _leaking_standard(evidence: Evidence, reference: Array) -> Mistake | None:
 def check_agreement(evidence: Evidence) -> Mistake | None:
     """Whether both ports and the thru fit one test set."""
     thru = evidence.all.find("thru")
-    if thru is None or len(evidence.ports) < 2:
+    if thru is None or thru.actual is None or len(evidence.ports) < 2:
         return None
     size = evidence.size(evidence.all.tracking_ratio - 1)
     if share(size > _THRU_MISFIT) <= 0.25:

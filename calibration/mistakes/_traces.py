@@ -18,7 +18,7 @@ def repeated_traces(items: Sequence[Observation]) -> Iterator[Mistake]:
         if not np.array_equal(earlier.measured, later.measured):
             continue
         if earlier.port == later.port:
-            wrong = not np.array_equal(earlier.actual, later.actual)
+            wrong = earlier.role != later.role or not np.array_equal(earlier.actual, later.actual)
         else:
             wrong = earlier.role == later.role and not _may_be_computed(reflections, later)
         if wrong:

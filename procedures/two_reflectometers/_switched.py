@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calibration.correction import FOUR_WAVES
+from calibration.comments import FOUR_WAVES
 from measure.arrays import quotient
 from measure.two_port import TwoPort
 from procedures.calibrated import Ratios

@@ -99,7 +99,7 @@ def test_a_thru_response_divides_by_the_thru_and_leaves_no_raw_reflection_in():
         result = Recipe("response", [Standard("thru", thru)]).solve().correct(raw)
     np.testing.assert_allclose(result.s, raw.s / thru.s * [[0, 1], [1, 0]])
     assert result.unmeasured == ("S11", "S22")
-    assert "mismatch" in str(caught[-1].message)
+    assert "mismatch" in str(caught[0].message)
 
 
 def test_one_way_data_is_refused_by_solt():

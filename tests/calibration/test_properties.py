@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import zweitor
+from calibration._kernels import is_gain
 from calibration._solvers import METHODS
 from tests.forward_model import Hardware, delay, echo, matrix, passive_device
-from zweitor import Recipe, Standard
+from zweitor import InputUncertainty, Recipe, Standard
 
 
 def reflections(bench, random, extra=0):
@@ -60,7 +61,22 @@ def matched(bench):
     return replace(bench, boxes=[box * [[1, 1], [1, 0]] for box in bench.boxes], idle=[0, 0])
 
 
+def pairs(bench, random):
+    """Five two-ports, among them one that differs between the ports."""
+    short, open_, load = (standard.definition.s[:, 0, 0] for standard in reflections(bench, random))
+    actual = [
+        matrix(a, 0, 0, b)
+        for a, b in [(load, load), (short, short), (short, load), (load, short), (open_, open_)]
+    ]
+    known = [
+        Standard("known", bench.measure(s), definition=zweitor.Network(bench.f, s, bench.z0))
+        for s in actual
+    ]
+    return [*known, thru_and_isolation(bench, random)[0]]
+
+
 CASES = {
+    "sixteen-term": (pairs, correct_two_port),
     "response": (response_standards, correct_two_port),
     "sol": (lambda bench, random: reflections(bench, random, random.integers(3)), correct_one_port),
     "one-path": (solt_standards, correct_turned_round),
@@ -81,11 +97,13 @@ sweeps = st.sampled_from(list(SWEEPS)).map(SWEEPS.get)
 references = st.sampled_from([50.0, 75.0])
 
 
-def calibrate(method, bench, random):
+def calibrate(method, bench, random, **options):
     bench = matched(bench) if method == "response" else bench
+    if METHODS[method].model == "sixteen-term":
+        bench = replace(bench, leaks=[0, 0], crosstalk=20 * np.abs(bench.leaks[0]).max())
     standards = CASES[method][0](bench, random)
     random.shuffle(standards)
-    return bench, Recipe(method, standards, switch_terms=bench.switch_terms()).solve()
+    return bench, Recipe(method, standards, switch_terms=bench.switch_terms(), **options).solve()
 
 
 def error(method, calibration, bench, s):
@@ -120,7 +138,7 @@ def test_a_perfect_test_set_has_perfect_terms(method, seed, f, z0):
     random = np.random.default_rng(seed)
     bench, calibration = calibrate(method, Hardware.perfect(f, z0), random)
     for name, term in calibration.terms.items():
-        np.testing.assert_allclose(term, name.endswith("tracking"), atol=1e-9, err_msg=name)
+        np.testing.assert_allclose(term, is_gain(name), atol=1e-9, err_msg=name)
     assert error(method, calibration, bench, passive_device(random, f)) < 1e-9
 
 
@@ -144,3 +162,30 @@ def test_a_stored_calibration_corrects_and_solves_as_before(method, tmp_path):
         for name, term in calibration.terms.items():
             np.testing.assert_array_equal(again.terms[name], term)
         assert error(method, again, bench, passive_device(random, bench.f)) < 1e-9
+
+
+@every_method
+def test_exact_derivatives_agree_with_monte_carlo_through_the_same_solver(method):
+    random, trials = np.random.default_rng(2), 4000
+    stated = InputUncertainty(
+        noise=1e-4, trace_noise=2e-4, repeatability=2e-4, drift=1e-4, standards=3e-4
+    )
+    bench = Hardware.drawn(random, SWEEPS["coarse"], mismatch=0.4, noise=1e-5)
+    bench, calibration = calibrate(method, bench, random, uncertainty=stated)
+
+    class Sampling:
+        def correct(self, *raw):
+            return calibration.correct(*raw, trials=trials)
+
+    device = passive_device(random, bench.f)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "a response calibration leaves")
+        linear, sampled = (
+            CASES[method][1](x, bench, device)[0].uncertainty for x in (calibration, Sampling())
+        )
+    assert linear.complete == (method != "response")
+    deviations = np.sqrt(np.einsum("nii->ni", linear.covariance))
+    misses = (sampled.covariance - linear.covariance) / (
+        deviations[:, :, None] * deviations[:, None, :]
+    )
+    assert np.abs(misses).max() < 4.5 * np.sqrt(2 / trials)

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calibration.correction import SIMULATED, Calibration
+from calibration.comments import SIMULATED
+from calibration.correction import Calibration
 from measure.curves import Curves
 from measure.documents import suggest
 from measure.errors import InputError

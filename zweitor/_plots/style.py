@@ -114,5 +114,7 @@ def draw_band(axes: "Axes", x: Array, bounds: Iterable[Array], colour: Any) -> N
     reach = max((top - bottom) / 8, 4.0)
     bottom, top = max(finite.min(), bottom - reach), min(finite.max(), top + reach)
     low, high = (np.clip(bound, 2 * bottom - top, 2 * top - bottom) for bound in (low, high))
-    axes.fill_between(x, low, high, color=colour, alpha=0.18, lw=0, rasterized=x.size > _VECTOR_POINTS)
+    axes.fill_between(
+        x, low, high, color=colour, alpha=0.18, lw=0, rasterized=x.size > _VECTOR_POINTS
+    )
     axes.set_ylim(bottom, top)

@@ -1,0 +1,7 @@
+"""The comments by which a network says how it came about. They travel with it into files."""
+
+__all__ = ["FOUR_WAVES", "SIMULATED", "TURNED_ROUND"]
+
+SIMULATED = "Simulated data, not a measurement."
+FOUR_WAVES = "Computed from all four waves, and so free of switch terms."
+TURNED_ROUND = "S12 and S22 were measured with the device turned round."
