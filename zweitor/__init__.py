@@ -12,9 +12,12 @@ from calibration.recipe_file import load_recipe
 from calibration.standard import Standard
 from calibration.stated import InputUncertainty, Lines, Tolerances
 from calibration.storage import load_calibration, save_calibration
+from calibration.tiers import find_adapter, fixture_between, remove_adapter
 from measure import provenance as _provenance
+from measure.assembly import assemble
 from measure.curves import Curves
 from measure.errors import InputError, InstrumentError, ZweitorError, ZweitorWarning
+from measure.fixtures import deembed, extend_ports
 from measure.formats import read, write
 from measure.network import Network
 from measure.noise import NoiseParameters
@@ -60,16 +63,21 @@ __all__ = [
     "Uncertainty",
     "ZweitorError",
     "ZweitorWarning",
+    "assemble",
     "average",
     "blank_readings",
     "built_in_kits",
     "check_plan",
     "compare",
     "copy_example",
+    "deembed",
     "describe",
     "estimate",
     "examples",
     "export",
+    "extend_ports",
+    "find_adapter",
+    "fixture_between",
     "from_skrf",
     "load_calibration",
     "load_kit",
@@ -77,6 +85,7 @@ __all__ = [
     "load_run",
     "plot",
     "read",
+    "remove_adapter",
     "report",
     "run_plan",
     "run_readings",
