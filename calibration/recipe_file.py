@@ -11,6 +11,7 @@ from calibration.kit import load_kit
 from calibration.recipe import Recipe, method_name
 from calibration.standard import REFLECTION_ROLES, Standard
 from calibration.stated import InputUncertainty, Lines
+from calibration.switch_terms import switch_terms_from
 from measure.documents import AnyCase, Document, Ohms, Section, TextOr
 from measure.errors import InputError
 from measure.formats import read
@@ -28,8 +29,9 @@ class _Entry(Entry):
 
 
 class _SwitchFiles(Section):
-    forward: str
-    reverse: str
+    forward: str | None = None
+    reverse: str | None = None
+    reciprocal: tuple[str, ...] = ()
 
 
 class _RecipeFile(Lines):
@@ -61,6 +63,10 @@ def load_recipe(path: str | Path) -> Recipe:
 def _switch_terms(written: str | _SwitchFiles, document: Document) -> Network:
     if isinstance(written, str):
         return read(document.locate(written))
+    if written.model_fields_set == {"reciprocal"}:
+        return switch_terms_from([read(document.locate(file)) for file in written.reciprocal])
+    if written.reciprocal or written.forward is None or written.reverse is None:
+        raise InputError("give either 'forward' and 'reverse', or 'reciprocal'")
     forward, reverse = (read(document.locate(file)) for file in (written.forward, written.reverse))
     if (forward.ports, reverse.ports) != (1, 1) or not same_grid(forward.f, reverse.f):
         raise InputError("forward and reverse must be one-ports at the same frequencies")

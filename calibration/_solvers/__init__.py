@@ -1,6 +1,16 @@
 """The calibration methods, one solver to a module."""
 
-from calibration._solvers import eight_term, one_path, response, sixteen_term, sol, solt
+from calibration._solvers import (
+    eight_term,
+    lrm,
+    lrrm,
+    one_path,
+    response,
+    sixteen_term,
+    sol,
+    solr,
+    solt,
+)
 from calibration._solvers.method import Method
 
 METHODS: dict[str, Method] = {
@@ -9,5 +19,8 @@ METHODS: dict[str, Method] = {
     "one-path": one_path.METHOD,
     "solt": solt.METHOD,
     "eight-term": eight_term.METHOD,
+    "solr": solr.METHOD,
+    "lrm": lrm.METHOD,
+    "lrrm": lrrm.METHOD,
     "sixteen-term": sixteen_term.METHOD,
 }

@@ -75,7 +75,44 @@ def pairs(bench, random):
     return [*known, thru_and_isolation(bench, random)[0]]
 
 
+def solr_standards(bench, random):
+    seconds = random.uniform(0, 100e-12)
+    passed = 0.8 * delay(bench.f, seconds)
+    thru = matrix(echo(random, bench.f, 0.1), passed, passed, echo(random, bench.f, 0.1))
+    return [
+        *reflections(bench, random, random.integers(3)),
+        Standard("thru", bench.measure(thru), delay_estimate=1.2 * seconds),
+        Standard("isolation", bench.reflect(0)),
+    ]
+
+
+def lrm_standards(bench, random):
+    sign = random.choice([-1, 1])
+    reflect = bench.reflect(0.9 * sign * delay(bench.f, random.uniform(0, 60e-12)))
+    loads = [bench.standard("load", echo(random, bench.f, 0.1), port) for port in (1, 2)]
+    return [Standard("reflect", reflect, estimate=sign), *loads, *thru_and_isolation(bench, random)]
+
+
+def lrrm_standards(bench, random):
+    """The load has an inductance that its definition lacks. The thru is well short of 90 degrees."""
+    f, resistance = bench.f, bench.z0 * random.uniform(0.9, 1.1)
+    impedance = resistance + 2j * np.pi * f * random.uniform(-100e-12, 100e-12)
+    defined, load = ((z - bench.z0) / (z + bench.z0) + 0 * f for z in (resistance, impedance))
+    passed, ends = delay(f, random.uniform(15e-12, 25e-12)), [echo(random, f, 0.02) for _ in "12"]
+    port = [None, 1, 2][random.integers(3)]
+    return [
+        Standard("open", bench.reflect(delay(f, random.uniform(-5e-12, 3e-12)))),
+        Standard("short", bench.reflect(-0.98 * delay(f, random.uniform(0, 10e-12)))),
+        Standard("load", bench.reflect(load, port), port, zweitor.Network(f, defined, bench.z0)),
+        bench.standard("thru", matrix(ends[0], 0.9 * passed, 0.95 * passed, ends[1])),
+        Standard("isolation", bench.reflect(0)),
+    ]
+
+
 CASES = {
+    "solr": (solr_standards, correct_two_port),
+    "lrm": (lrm_standards, correct_two_port),
+    "lrrm": (lrrm_standards, correct_two_port),
     "sixteen-term": (pairs, correct_two_port),
     "response": (response_standards, correct_two_port),
     "sol": (lambda bench, random: reflections(bench, random, random.integers(3)), correct_one_port),
