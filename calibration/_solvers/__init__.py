@@ -4,12 +4,14 @@ from calibration._solvers import (
     eight_term,
     lrm,
     lrrm,
+    multiline_trl,
     one_path,
     response,
     sixteen_term,
     sol,
     solr,
     solt,
+    trl,
 )
 from calibration._solvers.method import Method
 
@@ -20,6 +22,8 @@ METHODS: dict[str, Method] = {
     "solt": solt.METHOD,
     "eight-term": eight_term.METHOD,
     "solr": solr.METHOD,
+    "trl": trl.METHOD,
+    "multiline-trl": multiline_trl.METHOD,
     "lrm": lrm.METHOD,
     "lrrm": lrrm.METHOD,
     "sixteen-term": sixteen_term.METHOD,

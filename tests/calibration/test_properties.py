@@ -1,7 +1,9 @@
 """The one suite that every method goes through. A new method adds its entry to CASES."""
 
 import warnings
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -109,7 +111,46 @@ def lrrm_standards(bench, random):
     ]
 
 
+LINE_DELAYS = {"trl": [72e-12], "multiline-trl": [72e-12, 150e-12, 330e-12]}
+
+
+def trl_standards(method, bench, random):
+    f, sign = bench.f, random.choice([-1, 1])
+    reflect = bench.reflect(0.9 * sign * delay(f, random.uniform(0, 20e-12)))
+    thru, *lines = (
+        bench.measure(matrix(0, delay(f, x), delay(f, x), 0)) for x in [0, *LINE_DELAYS[method]]
+    )
+    return [
+        Standard("thru", thru),
+        Standard("reflect", reflect, estimate=sign),
+        *(
+            Standard("line", x, length=2e8 * t)
+            for x, t in zip(lines, LINE_DELAYS[method], strict=True)
+        ),
+        Standard("isolation", bench.reflect(0)),
+    ]
+
+
+def usable(method, f):
+    """All points, but for those at which a method's lines are too alike in phase."""
+    if method not in LINE_DELAYS:
+        return np.ones(f.size, bool)
+    phases = 2 * np.pi * np.outer([0, *LINE_DELAYS[method]], f)
+    spread = (np.sin(phases[:, None] - phases) ** 2).sum(axis=(0, 1)) / len(phases)
+    return spread > np.sin(np.radians(20)) ** 2
+
+
+@contextmanager
+def expected_warnings(method):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "a response calibration leaves")
+        if method in LINE_DELAYS:
+            warnings.filterwarnings("ignore", "line phase within|ill-conditioned|no calibration")
+        yield
+
+
 CASES = {
+    **{method: (partial(trl_standards, method), correct_two_port) for method in LINE_DELAYS},
     "solr": (solr_standards, correct_two_port),
     "lrm": (lrm_standards, correct_two_port),
     "lrrm": (lrrm_standards, correct_two_port),
@@ -140,16 +181,19 @@ def calibrate(method, bench, random, **options):
         bench = replace(bench, leaks=[0, 0], crosstalk=20 * np.abs(bench.leaks[0]).max())
     standards = CASES[method][0](bench, random)
     random.shuffle(standards)
-    return bench, Recipe(method, standards, switch_terms=bench.switch_terms(), **options).solve()
+    recipe = Recipe(method, standards, switch_terms=bench.switch_terms(), **options)
+    with expected_warnings(method):
+        calibration = recipe.solve()
+    np.testing.assert_array_equal(calibration.flags.any(), ~usable(method, bench.f))
+    return bench, calibration
 
 
 def error(method, calibration, bench, s):
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "a response calibration leaves")
+    with expected_warnings(method):
         result, truth = CASES[method][1](calibration, bench, s)
     assert result.common_z0 == bench.z0
     np.testing.assert_array_equal(result.f, bench.f)
-    return np.abs(result.s - truth).max()
+    return np.abs(result.s - truth)[usable(method, bench.f)].max()
 
 
 def test_every_method_is_in_this_suite():
@@ -165,8 +209,9 @@ def test_a_device_is_recovered_without_a_false_alarm(method, seed, f, z0, mismat
     amplifier = passive_device(random, f) * [[1, 0.1], [5, 1]]
     assert error(method, calibration, bench, passive_device(random, f)) < 1e-9
     assert error(method, calibration, bench, amplifier) < 1e-9
-    assert all(residual.max() < 1e-9 for residual in calibration.residuals.values())
-    assert np.all(calibration.conditioning < 30)
+    points = usable(method, f)
+    assert all(residual[points].max() < 1e-9 for residual in calibration.residuals.values())
+    assert np.all(calibration.conditioning[points] < 30)
 
 
 @every_method
@@ -194,7 +239,9 @@ def test_a_stored_calibration_corrects_and_solves_as_before(method, tmp_path):
     bench, calibration = calibrate(method, Hardware.drawn(random, SWEEPS["coarse"], 75), random)
     zweitor.save_calibration(calibration, tmp_path / "cal.h5")
     stored = zweitor.load_calibration(tmp_path / "cal.h5")
-    for again in (stored, stored.recipe.solve()):
+    with expected_warnings(method):
+        solved_again = stored.recipe.solve()
+    for again in (stored, solved_again):
         assert again.terms.keys() == calibration.terms.keys()
         for name, term in calibration.terms.items():
             np.testing.assert_array_equal(again.terms[name], term)
@@ -215,8 +262,7 @@ def test_exact_derivatives_agree_with_monte_carlo_through_the_same_solver(method
             return calibration.correct(*raw, trials=trials)
 
     device = passive_device(random, bench.f)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "a response calibration leaves")
+    with expected_warnings(method):
         linear, sampled = (
             CASES[method][1](x, bench, device)[0].uncertainty for x in (calibration, Sampling())
         )

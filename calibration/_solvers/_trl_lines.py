@@ -1,0 +1,162 @@
+"""What matched lines alone tell of the error boxes: all but their trackings.
+
+The cascade matrix of a line that passes t more than the thru reads as t P + Q / t. P and Q have
+rank one and belong to the test set: Q holds the directivities, and P the matches.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from calibration._observations import Observations
+from measure.arrays import Array, RealArray
+from measure.fitting import Value
+from measure.roots import root_near
+from measure.two_port import TwoPort
+
+
+class Boxes(NamedTuple):
+    """Both error boxes but for their trackings. A port's `echo` is its match over its tracking."""
+
+    directivity: tuple[Value, Value]
+    echo: tuple[Value, Value]
+
+    def strip(self, reading: TwoPort) -> TwoPort:
+        """A two-port's true parameters, each times its tracking."""
+        s11, s22 = reading.s11 - self.directivity[0], reading.s22 - self.directivity[1]
+        round_trip = reading.s12 * reading.s21
+        near, far = 1 + self.echo[0] * s11, 1 + self.echo[1] * s22
+        back_1, back_2 = self.echo[0] * round_trip, self.echo[1] * round_trip
+        scale = 1 / (near * far - self.echo[1] * back_1)
+        return TwoPort(
+            (s11 * far - back_2) * scale,
+            reading.s12 * scale,
+            reading.s21 * scale,
+            (s22 * near - back_1) * scale,
+        )
+
+    def strip_reflection(self, reading: Value, port: int) -> Value:
+        """A one-port's true reflection times the port's tracking."""
+        offset = reading - self.directivity[port - 1]
+        return offset / (1 + self.echo[port - 1] * offset)
+
+
+def solve_boxes(observations: Observations, readings: Sequence[TwoPort]) -> Boxes:
+    """From the thru's reading, followed by those of the lines."""
+    cascades = [TwoPort(-m.determinant, m.s11, -m.s22, 1) for m in readings]
+    if len(readings) > 2:
+        weights = cache(lambda: _weights(readings, cascades))
+        cascades = [
+            _combined(cascades, observations.guide(key, lambda i=i: weights()[i].T))  # type: ignore[misc]
+            for i, key in enumerate(("weights for P + Q", "weights for P"))
+        ]
+    pencil = _Pencil.of(*cascades)
+    p, q = pencil.parts(
+        guided_root(observations, "lines", pencil.discriminant, pencil.passive_root)
+    )
+    per_q = 1 / q.s22
+    first, second = q.s12 * per_q, -q.s21 * per_q
+    upper, lower = p.s12 - first * p.s22, p.s21 + second * p.s22
+    per_p = 1 / (p.s11 - first * p.s21 + second * upper)
+    return Boxes((first, second), (-lower * per_p, upper * per_p))
+
+
+def guided_root(
+    observations: Observations, key: str, square: Value, choose: Callable[[], Array]
+) -> Value:
+    """The root that `choose` gives for the plain values, and on later runs the one beside it."""
+    if key in observations.guides:
+        return root_near(square, observations.guides[key])
+    return observations.guide(key, choose)
+
+
+def transmission(line: TwoPort, thru: TwoPort) -> Value:
+    """What a line passes beyond the thru, both stripped: the mean of the two directions."""
+    return (line.s21 * thru.s12 + line.s12 * thru.s21) / (2 * thru.s21 * thru.s12)
+
+
+def effective_sine(transmissions: Sequence[Array]) -> RealArray:
+    """|sin| of the phase of the one lossless line that would calibrate as well as all of these."""
+    squares = [t * t for t in transmissions]
+    if len(squares) == 1:
+        return np.asarray(np.abs(squares[0] - 1) / 2)
+    mean = (1 + sum(squares)) / (1 + len(squares))
+    return np.asarray(np.sqrt(sum(np.abs(x - mean) ** 2 for x in [1, *squares]) / 2))
+
+
+class _Pencil(NamedTuple):
+    """Two mixtures of P and Q. Up to one factor, those are `balanced` +- a root times `base`."""
+
+    base: TwoPort
+    balanced: TwoPort
+    discriminant: Value
+
+    @classmethod
+    def of(cls, base: TwoPort, other: TwoPort) -> "_Pencil":
+        size = base.determinant
+        mean = 0.5 * _mixed_determinant(base, other)
+        balanced = TwoPort(*(size * y - mean * x for x, y in zip(base, other, strict=True)))
+        # Taken from the difference, it keeps its digits where the two are nearly alike.
+        return cls(base, balanced, -balanced.determinant / size)
+
+    def passive_root(self) -> Array:
+        """P22 / Q22 is minus the product of the port matches, and the other root inverts it.
+
+        So passive ports tell the root at each point, whatever the line's length and loss.
+        """
+        root = np.sqrt(self.discriminant)
+        active = (self.balanced.s22.conj() * root * self.base.s22).real > 0
+        return np.negative(root, out=root, where=active)  # type: ignore[no-any-return]
+
+    def parts(self, root: Value) -> tuple[TwoPort, TwoPort]:
+        pairs = [(root * x, y) for x, y in zip(self.base, self.balanced, strict=True)]
+        return TwoPort(*(x + y for x, y in pairs)), TwoPort(*(x - y for x, y in pairs))
+
+
+def _mixed_determinant(a: TwoPort, b: TwoPort) -> Value:
+    """det(a + b) - det a - det b: zero between two multiples of P, or two of Q."""
+    return a.s11 * b.s22 + a.s22 * b.s11 - a.s12 * b.s21 - a.s21 * b.s12
+
+
+def _combined(cascades: Sequence[TwoPort], weights: Array) -> TwoPort:
+    columns = list(zip(*cascades, strict=True))
+    sums = [[w * x for w, x in zip(weights.T, column, strict=True)] for column in columns]
+    return TwoPort(*(sum(terms[1:], terms[0]) for terms in sums))
+
+
+def _weights(readings: Sequence[TwoPort], cascades: Sequence[TwoPort]) -> tuple[Array, Array]:
+    """Least squares for P + Q and for P, as weights shaped (line, frequency).
+
+    Scaled to t^2 P + Q, all lines carry about the same noise, so this is a straight-line fit
+    against t^2. A rough t will do: any weights give a mixture of P and Q, only a noisier one.
+    """
+    p, q = _rough_parts(readings, cascades)
+    per_scale = [1 / _mixed_determinant(x, p) for x in cascades]
+    squares = np.array(
+        [_mixed_determinant(x, q) * y for x, y in zip(cascades, per_scale, strict=True)]
+    )
+    mean = squares.mean(axis=0)
+    spread = (squares - mean).conj()
+    slope = spread * (1 / (np.abs(spread) ** 2).sum(axis=0))
+    scales = np.array(per_scale) * _mixed_determinant(p, q)
+    return (1 / len(cascades) + (1 - mean) * slope) * scales, slope * scales
+
+
+def _rough_parts(
+    readings: Sequence[TwoPort], cascades: Sequence[TwoPort]
+) -> tuple[TwoPort, TwoPort]:
+    """P and Q from the thru and, at each point, the line that differs most from it."""
+    thru, best, *others = cascades
+    round_trips = [m.s12 * m.s21 for m in readings]
+    merits = []
+    for line, round_trip in zip(cascades[1:], round_trips[1:], strict=True):
+        mixed = _mixed_determinant(thru, line)
+        merits.append(np.abs(mixed * mixed - 4 * round_trips[0] * round_trip))
+    record = merits[0]
+    for line, merit in zip(others, merits[1:], strict=True):
+        better, record = merit > record, np.maximum(merit, record)
+        best = TwoPort(*(np.where(better, line[i], best[i]) for i in range(3)), 1)  # type: ignore[call-arg]
+    pencil = _Pencil.of(thru, best)
+    return pencil.parts(pencil.passive_root())
