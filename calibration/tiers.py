@@ -13,6 +13,7 @@ from calibration.correction import Calibration, Disturbance
 from calibration.recipe import Recipe
 from calibration.standard import Standard
 from calibration.stated import InputUncertainty, over
+from measure.arrays import Array
 from measure.errors import InputError
 from measure.fitting import Value
 from measure.network import Network
@@ -26,6 +27,7 @@ __all__ = ["find_adapter", "fixture_between", "remove_adapter"]
 
 _LARGEST_MISFIT = 0.05
 _LARGEST_GAIN = 1.1
+_LARGEST_LEAD = np.radians(5)
 _LONGEST_DELAY = 1e-4
 
 
@@ -54,18 +56,11 @@ def fixture_between(
 
     with np.errstate(all="ignore"):
         plain = unsplit(NoErrors(slice(None)))
-        root = choose_root(plain.s12 * plain.s21, second.f, _estimate(second, delay_estimate))
-    advice = "give a delay estimate" if delay_estimate is None else "check the delay estimate"
-    operands.flag("the sign of the transmission is unclear", root.unsure, advice)
-    operands.flag(
-        "the fixture has gain",
-        np.abs(root.value) > _LARGEST_GAIN,
-        "are the calibrations in the right order?",
-    )
+        guide = _transmission(operands, plain.s12 * plain.s21, delay_estimate)
 
     def calculation(errors: Errors) -> Sequence[Value]:
         s = unsplit(errors)
-        passed = root_near(s.s12 * s.s21, root.value[errors.points])
+        passed = root_near(s.s12 * s.s21, guide[errors.points])
         return s.s11, passed, passed, s.s22
 
     return operands.result(
@@ -137,9 +132,9 @@ def remove_adapter(
         *(x for x in at_1.recipe.standards if x.role == "isolation"),
     ]
     recipe = Recipe("solt", standards, z0=at_1.z0, uncertainty=at_1.recipe.uncertainty)
-    origin = replace(at_1.origin, simulated=SIMULATED in adapter.comments)
     # Each standard has already been accepted, or overruled, in its own calibration.
-    return replace(recipe.solve(strict=False), origin=origin)
+    solved = recipe.solve(strict=False)
+    return replace(solved, origin=replace(at_1.origin, simulated=solved.origin.simulated))
 
 
 def _common_port(first: Calibration, second: Calibration, port: int | None) -> int:
@@ -209,10 +204,21 @@ def _undoing(box: TwoPort) -> TwoPort:
     return box.inverse().seen_from(2)
 
 
-def _estimate(calibration: Calibration, delay: float | None) -> Value:
+def _transmission(operands: Operands, square: Array, delay: float | None) -> Array:
+    """The root of S21 S12, with a doubt wherever no real fixture would have it."""
     if delay is not None and not abs(delay) <= _LONGEST_DELAY:
         raise InputError(f"a delay of {delay:g} s is no part on a bench: is its unit missing?")
-    return None if delay is None else np.exp(-2j * np.pi * calibration.f * delay)
+    f, order = operands.f, "are the calibrations in the right order?"
+    root = choose_root(square, f, None if delay is None else np.exp(-2j * np.pi * f * delay))
+    advice = "give a delay estimate" if delay is None else "check the delay estimate"
+    operands.flag("the sign of the transmission is unclear", root.unsure, advice)
+    operands.flag("the fixture has gain", np.abs(root.value) > _LARGEST_GAIN, order)
+    # A lag of over a quarter turn between points would pass for a lead.
+    resolved = delay is None or delay * np.diff(f).max(initial=0) < 0.25
+    turn = np.angle((square[1:] * square[:-1].conj()).sum()) / 2
+    if resolved and turn * (f.size - 1) > _LARGEST_LEAD:
+        operands.doubt(f"the fixture's delay is negative, or too long for this sweep; {order}")
+    return root.value
 
 
 def _reflections(calibration: Calibration, port: int) -> Iterator[Standard]:
@@ -245,5 +251,6 @@ def _thru_with(adapter: Network, at_1: Calibration) -> Standard:
         lambda errors: _drawn(parts[0], errors).then(_drawn(parts[1], errors)), adapter
     )
     # On the reading, the doubts reach every result, also after a recomputation.
-    measured = raw.replace(flags=definition.flags, warnings=definition.warnings)
+    comments = [*raw.comments, *definition.comments]
+    measured = raw.replace(flags=definition.flags, warnings=definition.warnings, comments=comments)
     return Standard("thru", measured, definition=definition.replace(warnings=()), name="adapter")

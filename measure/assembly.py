@@ -24,8 +24,8 @@ _Matrix: TypeAlias = dict[_Pair, Value]
 _Readings: TypeAlias = dict[_Pair, dict[_Pair, Value]]
 """For each parameter of the whole, its value in each pair that holds it."""
 
-_LARGEST_SPREAD = 0.1
-"""Ordinary loads and an ordinary calibration leave two values of a reflection closer than this."""
+_LARGEST_SPREAD = 0.15
+"""Hobby loads and a kit taken as ideal leave two values of a reflection up to 0.1 apart."""
 
 
 def assemble(
