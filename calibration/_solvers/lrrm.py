@@ -25,6 +25,7 @@ from measure.errors import InputError
 from measure.fitting import Value
 from measure.roots import choose_root, root_near
 
+_LOSSLESS = 0.005
 _STEPS = 20
 _NUDGE = 1e-6
 """Of the load's reactance over z0, for the slope of the open's magnitude."""
@@ -128,11 +129,12 @@ def _with_inductance(observations: Observations, load: Observation, inductance: 
 def _fit_inductance(observations: Observations, load: Observation, reflects: _Reflects) -> Array:
     """The one value that makes the open most nearly lossless, as columns of `_Inductance`."""
     f, rough = observations.f, reflects.given(load.actual)
+    no_fit = np.full((f.size, len(_Inductance._fields)), np.nan)
     gain = error_gain(need_thru(observations).actual, [load], rough)
     sound = (gain <= MAX_ERROR_GAIN) & (f > 0)
     sound &= True if observations.flagged is None else ~observations.flagged
     if not sound.any() or any(map(is_mostly_small, [*rough, rough[0] - rough[1]])):
-        return np.full((f.size, 3), np.nan)
+        return no_fit
 
     def size(inductance: float) -> Array:
         open_ = reflects.given(_with_inductance(observations, load, inductance))[0]
@@ -144,11 +146,13 @@ def _fit_inductance(observations: Observations, load: Observation, reflects: _Re
         slopes = np.where(sound, (size(value + nudge) - size(value - nudge)) / (2 * nudge), 0)
         shares = weights * slopes / (weights @ slopes**2)
         if not np.abs(shares).sum() / (2 * unit) <= MAX_ERROR_GAIN:
-            return np.full((f.size, 3), np.nan)
+            return no_fit
         step = shares[sound] @ (size(value)[sound] - 1)
         value -= step
-        if abs(step) < 1e-12 * unit:
+        if abs(step) < 1e-9 * unit:
             break
+    else:
+        return no_fit
     # An error that is common to the sweep moves the fit as it would move a typical point alone.
     typical = weights @ slopes**2 / weights.sum()
     following = -slopes / np.maximum(slopes**2, typical)
@@ -185,9 +189,13 @@ def _solve(observations: Observations) -> Solution:
         if inductance is None:
             doubts = found.warnings or (_why_no_fit(load, open_, short),)
             return found._replace(residuals=residuals, warnings=doubts)
-        residuals["open"] = np.abs(np.abs(open_.value) - 1)
+        excess = np.abs(open_.value) - 1
+        lossy = abs(np.where(gain <= MAX_ERROR_GAIN, excess, 0).mean()) > _LOSSLESS
+        doubt = f"{open_} are not lossless, so the inductance of {load} is in doubt"
         return found._replace(
-            residuals=residuals, solved={**found.solved, "load_inductance": inductance}
+            residuals={**residuals, "open": np.abs(excess)},
+            warnings=(*found.warnings, *[doubt] * bool(lossy)),
+            solved={**found.solved, "load_inductance": inductance},
         )
 
     return Solution(terms, diagnose)
@@ -206,7 +214,7 @@ def _why_no_fit(load: Observation, open_: Reflect, short: Reflect) -> str:
         return f"{short} read as {open_} do: one standard may have been measured twice"
     return (
         f"the inductance of {load} cannot be solved, so its definition stands: "
-        "that takes a band in which the open's phase differs from the thru's"
+        "that takes a lossless open whose phase differs from the thru's"
     )
 
 
