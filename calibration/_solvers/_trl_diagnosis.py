@@ -8,7 +8,8 @@ import numpy as np
 from calibration._solvers._trl_fit import LineFit
 from calibration._solvers._trl_propagation import rough_beta
 from calibration._solvers.method import Diagnosis
-from measure.arrays import Array, BoolArray, RealArray
+from calibration.mistakes import find_mistakes
+from measure.arrays import Array, BoolArray, RealArray, sealed
 from measure.errors import InputError
 from measure.units import SPEED_OF_LIGHT
 
@@ -22,7 +23,6 @@ DOUBTFUL_GAMMA = "doubtful propagation constant"
 _USABLE_SINE = np.sin(np.radians(20))
 _WEAK_REFLECTION = 0.25
 _DEAD_TRANSMISSION = 0.003
-_LIKE_THE_THRU = 0.02
 _MATCHED_THRU = 0.02
 _PHASE_MISFIT = np.radians(20)
 _BETA_RANGE = 1.4
@@ -32,18 +32,20 @@ _SAMPLE_POINTS = 64
 
 
 def diagnose(fit: LineFit) -> Diagnosis:
-    first, second = fit.terms.port_1, fit.terms.port_2
-    reflections = [first.correct(x.first.measured) for x in fit.reflects]
+    first, second, several = fit.terms.port_1, fit.terms.port_2, len(fit.reflects) > 1
+    reflections = (
+        [first.correct(x.first.measured) for x in fit.reflects] if several else [fit.sign.value]
+    )
     strength = reduce(np.maximum, map(np.abs, reflections))
     conditioning = 1 / (np.minimum(fit.sine, 1) * np.minimum(strength, 1))
     usable = fit.sine >= _USABLE_SINE
     passed = [np.abs(x.s21) for x in fit.readings]
-    dead = [x <= _DEAD_TRANSMISSION * passed[0] for x in passed[1:]]
-    sample = _sample(usable & ~fit.undecided)
-    warnings = list(_faulty_standards(fit, reflections, dead, sample))
-    if warnings and not (conditioning < 1e9).any():
-        raise InputError("; ".join(warnings))
-    doubts = list(_phase_doubts(fit, sample)) if sample.size and not warnings else []
+    dead = reduce(np.minimum, passed[1:]) <= _DEAD_TRANSMISSION * passed[0]
+    sample = _sample(usable & ~(fit.undecided | dead))
+    warnings = list(_weak_reflects(fit, reflections, sample))
+    if not (conditioning < 1e9).any():
+        _refuse(fit, warnings)
+    doubts = list(_phase_doubts(fit, sample)) if sample.size else []
     stated = fit.observations.lines
     rests_on_gamma = bool(stated.plane_shift or stated.line_capacitance)
     flags = {
@@ -51,18 +53,27 @@ def diagnose(fit: LineFit) -> Diagnosis:
         UNDECIDED_ROOT: fit.undecided & usable,
         UNDECIDED_SIGN: fit.sign.unsure & usable,
         WEAK_REFLECT: (strength < _WEAK_REFLECTION) & usable,
-        DEAD_LINE: reduce(np.logical_or, dead),
-        DOUBTFUL_GAMMA: np.full(usable.size, rests_on_gamma and bool(doubts or warnings)),
+        DEAD_LINE: dead,
+        DOUBTFUL_GAMMA: np.full(usable.size, rests_on_gamma and bool(doubts)),
     }
     residuals = _line_residuals(fit)
-    if len(reflections) > 1:
+    if several:
         for reflect, at_first in zip(fit.reflects, reflections, strict=True):
             residuals[reflect.title] = np.abs(second.correct(reflect.second.measured) - at_first)
     if fit.final_terms is not fit.terms:
         reflections = [fit.final_terms.port_1.correct(x.first.measured) for x in fit.reflects]
     solved = _numbered("reflect", reflections) | _of_the_lines(fit)
     told = (*warnings, *doubts, *_mismatched_thru(fit))
+    for fresh in (conditioning, *residuals.values(), *solved.values()):
+        sealed(fresh)
     return Diagnosis(conditioning, residuals, flags, told, _comments(fit), solved)
+
+
+def _refuse(fit: LineFit, warnings: Sequence[str]) -> None:
+    """With no solution at any point, name the cause if it is known."""
+    mistakes = [x.message for x in find_mistakes(fit.observations, "two-port")]
+    if causes := mistakes or warnings:
+        raise InputError("; ".join(causes))
 
 
 def _sample(mask: BoolArray) -> Array:
@@ -71,41 +82,34 @@ def _sample(mask: BoolArray) -> Array:
     return points[:: max(points.size // _SAMPLE_POINTS, 1)]
 
 
-def _mostly(condition: BoolArray) -> bool:
-    return 2 * int(np.count_nonzero(condition)) > condition.size
+def _some(fit: LineFit) -> slice:
+    return slice(None, None, -max(fit.sine.size // _SAMPLE_POINTS, 1))
+
+
+def _mostly(condition: BoolArray, share: float = 0.5) -> bool:
+    return int(np.count_nonzero(condition)) > share * condition.size
 
 
 def _line_residuals(fit: LineFit) -> dict[str, Array]:
     """How far the thru and the lines correct from being matched and reciprocal."""
-    per_first, per_second = (1 / np.abs(port.reflection_tracking) for port in fit.terms[:2])
-    thru, residuals = fit.stripped[0], {}
-    per_thru = 1 / np.abs(thru.s21 * thru.s12)
-    # With one line, both are matched by construction.
-    single = len(fit.lines) == 1
-    for item, s in list(zip([fit.thru, *fit.lines], fit.stripped, strict=True))[single:]:
-        misfit = np.abs(s.s21 * thru.s12 - s.s12 * thru.s21) * per_thru
-        if not single:
-            echo = np.maximum(np.abs(s.s11) * per_first, np.abs(s.s22) * per_second)
-            misfit = np.maximum(misfit, echo)
-        residuals[item.label] = misfit
+    thru, *lines = fit.stripped
+    round_trip = np.abs(fit.round_trip)
+    residuals = {
+        line.label: np.abs(s.s21 * thru.s12 - s.s12 * thru.s21) / round_trip
+        for line, s in zip(fit.lines, lines, strict=True)
+    }
+    # A thru and one line come out matched whatever they are.
+    if len(lines) > 1:
+        first, second = (np.abs(port.reflection_tracking) for port in fit.terms[:2])
+        for item, s in zip([fit.thru, *fit.lines], fit.stripped, strict=True):
+            echo = np.maximum(np.abs(s.reflection(1)) / first, np.abs(s.reflection(2)) / second)
+            residuals[item.label] = np.maximum(residuals.get(item.label, 0), echo)
     return residuals
 
 
-def _faulty_standards(
-    fit: LineFit, reflections: Sequence[Array], dead: Sequence[BoolArray], sample: Array
-) -> Iterator[str]:
-    thru = fit.readings[0]
-    some = slice(None, None, max(fit.sine.size // _SAMPLE_POINTS, 1))
-    for line, reading, nothing in zip(fit.lines, fit.readings[1:], dead, strict=True):
-        change = np.abs(reading.s21[some] / thru.s21[some] - 1)
-        if _mostly(nothing):
-            yield f"{line} passes next to nothing: is it connected?"
-        elif line.length != 0 and np.mean(change < _LIKE_THE_THRU) > 0.95:
-            yield f"{line} reads as the thru: it is the same part, or too short for this band"
+def _weak_reflects(fit: LineFit, reflections: Sequence[Array], sample: Array) -> Iterator[str]:
     for reflect, reflection in zip(fit.reflects, reflections, strict=True):
-        size = np.abs(reflection[sample])
-        # With no reflection at all, the trackings and so the reflect itself come out as NaN.
-        if not any(map(_mostly, dead)) and _mostly(~(size >= _WEAK_REFLECTION)):
+        if _mostly(~(np.abs(reflection[sample]) >= _WEAK_REFLECTION)):
             yield f"the {reflect.title} hardly reflects: it should be near a short or an open"
 
 
@@ -122,15 +126,16 @@ def _phase_doubts(fit: LineFit, sample: Array) -> Iterator[str]:
             steps = passed[sample[1:]] * passed[sample[1:] - 1].conj()
             if passed[sample[0]].imag > 0 and steps.sum().imag >= 0 and (line.length or 0) >= 0:
                 yield f"{line} seems shorter than the thru: are the two swapped?"
-    if fit.lengths:
+    if len(fit.lengths) > 1:
         yield from _misfit_lengths(fit, sample)
+    if fit.lengths:
         yield from _misfit_estimate(fit, sample)
 
 
 def _misfit_lengths(fit: LineFit, sample: Array) -> Iterator[str]:
     lags = np.array([x.imag[sample] for x in fit.exponents])
     misses = lags - np.outer(fit.lengths, fit.gamma.imag[sample])
-    if np.mean(np.abs(misses).max(axis=0) > _PHASE_MISFIT) > 0.25:
+    if _mostly(np.abs(misses).max(axis=0) > _PHASE_MISFIT, 0.25):
         # At the lowest points no turn is miscounted yet, and most lines will agree on beta.
         low, lengths = lags[:, : sample.size // 8 + 1].mean(axis=1), np.array(fit.lengths)
         beta = np.median(low[lengths != 0] / lengths[lengths != 0])
@@ -164,7 +169,7 @@ def _misfit_estimate(fit: LineFit, sample: Array) -> Iterator[str]:
 
 def _mismatched_thru(fit: LineFit) -> Iterator[str]:
     defined = fit.thru.actual
-    if max(np.abs(defined.s11).max(), np.abs(defined.s22).max()) > _MATCHED_THRU:
+    if np.abs([defined.s11[_some(fit)], defined.s22[_some(fit)]]).max() > _MATCHED_THRU:
         yield f"the definition of {fit.thru} reflects, but TRL takes it as a matched line"
 
 
@@ -185,7 +190,7 @@ def _of_the_lines(fit: LineFit) -> dict[str, Array]:
 
 
 def _comments(fit: LineFit) -> tuple[str, ...]:
-    flush = np.abs(fit.thru.actual.s21 - 1).max() < 1e-9
+    flush = np.abs(fit.thru.actual.s21[_some(fit)] - 1).max() < 1e-9
     planes = f"reference planes: the {'middle' if flush else 'ends'} of the thru"
     if shift := fit.observations.lines.plane_shift:
         planes += f", moved {abs(shift) * 1e3:g} mm {'towards' if shift > 0 else 'from'} the device"

@@ -9,7 +9,13 @@ from calibration._eight_term import EightTerms
 from calibration._error_model import PortTerms
 from calibration._observations import Observations
 from calibration._solvers import _trl_propagation as propagation
-from calibration._solvers._trl_lines import effective_sine, guided_root, solve_boxes, transmission
+from calibration._solvers._trl_lines import (
+    Stripped,
+    effective_sine,
+    guided_root,
+    solve_boxes,
+    transmission,
+)
 from calibration._solvers._trl_reflects import agreed, merged, paired_reflects, signed_reflect
 from calibration._solvers.method import need_thru
 from measure.arrays import Array, BoolArray, RealArray
@@ -27,7 +33,7 @@ class LineFit:
 
     Attributes:
         stripped: The thru and then the lines, each parameter times its tracking.
-        trackings: The product of the two ports' reflection trackings.
+        round_trip: The product of the stripped thru's two transmissions.
         terms: At the thru's planes, and in the lines' own impedance.
     """
 
@@ -37,15 +43,15 @@ class LineFit:
         self.reflects = paired_reflects(observations)
         self.readings = [thru_reading, *map(observations.unswitched, self.lines)]
         self.boxes = solve_boxes(observations, self.readings)
-        self._thru = self.boxes.strip(thru_reading)
-        forward = self._thru.s21 / self.thru.actual.s21
-        self.trackings = forward * self._thru.s12 / self.thru.actual.s12
+        self._thru = Stripped(self.boxes, thru_reading)
+        self.round_trip, defined = self._thru.s21 * self._thru.s12, self.thru.actual
+        self._per_trackings = defined.s21 * defined.s12 / self.round_trip
         self._reflections = [
             [self.boxes.strip_reflection(x.measured, port) for port, x in enumerate(pair, 1)]
             for pair in self.reflects
         ]
         self._merged = merged(observations, self._reflections)
-        self._square = self._merged[0] * self._merged[1] / self.trackings
+        self._square = self._merged[0] * self._merged[1] * self._per_trackings
         per_reflect = 1 / guided_root(
             observations, "reflect", self._square, lambda: self.sign.value
         )
@@ -53,11 +59,11 @@ class LineFit:
             PortTerms(directivity, echo * (tracking := reflection * per_reflect), tracking)
             for directivity, echo, reflection in zip(*self.boxes, self._merged, strict=True)
         )
-        self.terms = EightTerms(first, second, forward)
+        self.terms = EightTerms(first, second, self._thru.s21 / defined.s21)
 
     @cached_property
-    def stripped(self) -> list[TwoPort]:
-        return [self._thru, *map(self.boxes.strip, self.readings[1:])]
+    def stripped(self) -> list[Stripped]:
+        return [self._thru, *(Stripped(self.boxes, x) for x in self.readings[1:])]
 
     @cached_property
     def transmissions(self) -> list[Value]:
@@ -71,7 +77,7 @@ class LineFit:
     @cached_property
     def undecided(self) -> BoolArray:
         """Where the forward wave on the lines cannot be told from the backward one."""
-        matches = self.boxes.echo[0] * self.boxes.echo[1] * self._thru.s21 * self._thru.s12
+        matches = self.boxes.echo[0] * self.boxes.echo[1] * self.round_trip
         return np.asarray(np.abs(matches) > _TOTAL_MISMATCH)
 
     @cached_property
@@ -79,7 +85,7 @@ class LineFit:
         """The points from which a sign or a phase may be carried on to others."""
         sound = (self.sine > _SOUND_SINE) & ~self.undecided
         flagged = self.observations.flagged
-        return sound if flagged is None else sound & ~flagged
+        return np.asarray(sound if flagged is None else sound & ~flagged)
 
     @cached_property
     def sign(self) -> Root:
@@ -87,7 +93,7 @@ class LineFit:
         if len(self.reflects) == 1:
             return self._signed(0, self._square)
         alone = [
-            (self._signed(index, first * second / self.trackings), second)
+            (self._signed(index, first * second * self._per_trackings), second)
             for index, (first, second) in enumerate(self._reflections)
         ]
         return agreed(self._square, self._merged[1], alone)
@@ -97,7 +103,7 @@ class LineFit:
         assert estimate is not None
         return signed_reflect(square, self.observations.f, estimate, self.sound)
 
-    @property
+    @cached_property
     def lengths(self) -> Sequence[Value]:
         """Empty unless every line has one."""
         lengths = [line.length for line in self.lines]

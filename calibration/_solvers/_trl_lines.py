@@ -23,24 +23,27 @@ class Boxes(NamedTuple):
     directivity: tuple[Value, Value]
     echo: tuple[Value, Value]
 
-    def strip(self, reading: TwoPort) -> TwoPort:
-        """A two-port's true parameters, each times its tracking."""
-        s11, s22 = reading.s11 - self.directivity[0], reading.s22 - self.directivity[1]
-        round_trip = reading.s12 * reading.s21
-        near, far = 1 + self.echo[0] * s11, 1 + self.echo[1] * s22
-        back_1, back_2 = self.echo[0] * round_trip, self.echo[1] * round_trip
-        scale = 1 / (near * far - self.echo[1] * back_1)
-        return TwoPort(
-            (s11 * far - back_2) * scale,
-            reading.s12 * scale,
-            reading.s21 * scale,
-            (s22 * near - back_1) * scale,
-        )
-
     def strip_reflection(self, reading: Value, port: int) -> Value:
         """A one-port's true reflection times the port's tracking."""
         offset = reading - self.directivity[port - 1]
         return offset / (1 + self.echo[port - 1] * offset)
+
+
+class Stripped:
+    """A two-port's true parameters, each times its tracking. Its reflections are seldom needed."""
+
+    def __init__(self, boxes: Boxes, reading: TwoPort) -> None:
+        first, second = self._echo = boxes.echo
+        self._offsets = reading.s11 - boxes.directivity[0], reading.s22 - boxes.directivity[1]
+        self._loops = 1 + first * self._offsets[0], 1 + second * self._offsets[1]
+        self._round_trip = reading.s12 * reading.s21
+        self._scale = 1 / (self._loops[0] * self._loops[1] - first * second * self._round_trip)
+        self.s12, self.s21 = reading.s12 * self._scale, reading.s21 * self._scale
+
+    def reflection(self, port: int) -> Value:
+        near, far = port - 1, 2 - port
+        returned = self._echo[far] * self._round_trip
+        return (self._offsets[near] * self._loops[far] - returned) * self._scale
 
 
 def solve_boxes(observations: Observations, readings: Sequence[TwoPort]) -> Boxes:
@@ -72,9 +75,11 @@ def guided_root(
     return observations.guide(key, choose)
 
 
-def transmission(line: TwoPort, thru: TwoPort) -> Value:
-    """What a line passes beyond the thru, both stripped: the mean of the two directions."""
-    return (line.s21 * thru.s12 + line.s12 * thru.s21) / (2 * thru.s21 * thru.s12)
+def transmission(line: Stripped, thru: Stripped) -> Value:
+    """What a line passes beyond the thru, both stripped. The stronger direction counts for more."""
+    forward, reverse = thru.s21.conjugate(), thru.s12.conjugate()
+    scale = 1 / (forward * thru.s21 + reverse * thru.s12).real
+    return (line.s21 * forward + line.s12 * reverse) * scale
 
 
 def effective_sine(transmissions: Sequence[Array]) -> RealArray:
@@ -82,8 +87,8 @@ def effective_sine(transmissions: Sequence[Array]) -> RealArray:
     squares = [t * t for t in transmissions]
     if len(squares) == 1:
         return np.asarray(np.abs(squares[0] - 1) / 2)
-    mean = (1 + sum(squares)) / (1 + len(squares))
-    return np.asarray(np.sqrt(sum(np.abs(x - mean) ** 2 for x in [1, *squares]) / 2))
+    spread = np.var([np.ones_like(squares[0]), *squares], axis=0) * (len(squares) + 1)
+    return np.asarray(np.sqrt(spread / 2))
 
 
 class _Pencil(NamedTuple):
@@ -129,19 +134,22 @@ def _combined(cascades: Sequence[TwoPort], weights: Array) -> TwoPort:
 def _weights(readings: Sequence[TwoPort], cascades: Sequence[TwoPort]) -> tuple[Array, Array]:
     """Least squares for P + Q and for P, as weights shaped (line, frequency).
 
-    Scaled to t^2 P + Q, all lines carry about the same noise, so this is a straight-line fit
-    against t^2. A rough t will do: any weights give a mixture of P and Q, only a noisier one.
+    Scaled to t^2 P + Q, the lines make a straight-line fit against t^2. The errors of a line's two
+    connections then have a variance of 1 + |t|^4; the receivers' noise is alike for all, and within
+    a factor of two of that. A rough t will do: any weights give a mixture of P and Q.
     """
     p, q = _rough_parts(readings, cascades)
     per_scale = [1 / _mixed_determinant(x, p) for x in cascades]
     squares = np.array(
         [_mixed_determinant(x, q) * y for x, y in zip(cascades, per_scale, strict=True)]
     )
-    mean = squares.mean(axis=0)
+    shares = 1 / (1 + np.abs(squares) ** 2)
+    shares /= shares.sum(axis=0)
+    mean = (shares * squares).sum(axis=0)
     spread = (squares - mean).conj()
-    slope = spread * (1 / (np.abs(spread) ** 2).sum(axis=0))
+    slope = spread * (shares / (shares * np.abs(spread) ** 2).sum(axis=0))
     scales = np.array(per_scale) * _mixed_determinant(p, q)
-    return (1 / len(cascades) + (1 - mean) * slope) * scales, slope * scales
+    return (shares + (1 - mean) * slope) * scales, slope * scales
 
 
 def _rough_parts(

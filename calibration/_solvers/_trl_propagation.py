@@ -29,30 +29,35 @@ def exponents(
     """
     found = np.empty((len(lengths), beta.size), complex)
     known = False
-    for index in np.argsort(np.abs(lengths)):
+    for index in sorted(range(len(lengths)), key=lambda index: abs(lengths[index])):
         length, lag = lengths[index], -np.angle(transmissions[index])
         if known or not length:
-            lag += _TURN * np.rint((beta * length - lag) / _TURN)
+            lag = _nearest(lag, beta * length)
         else:
-            lag = np.sign(length) * _followed(np.sign(length) * lag, beta * abs(length), sound)
+            lag = _followed(lag, beta * length, sound, np.sign(length))
         if length:
             beta, known = lag / length, True
         found[index].real, found[index].imag = -np.log(np.abs(transmissions[index])), lag
     return found.T
 
 
-def _followed(lag: RealArray, expected: RealArray, sound: BoolArray) -> RealArray:
+def _followed(lag: RealArray, expected: RealArray, sound: BoolArray, sign: float) -> RealArray:
     """A phase that starts nearest to what is expected, and then departs from it without a jump."""
+    nearest = _nearest(lag, expected)
+    if expected[-1] and np.abs(nearest - expected).max() < np.pi / 2:
+        return nearest
     points = np.flatnonzero(sound if sound.any() else np.isfinite(lag))
     if not points.size:
         return lag
-    excess = lag - expected
-    kept = excess[points]
-    start = kept[0] - (0 if expected.any() else np.pi - _LARGEST_LEAD)
-    kept -= _TURN * np.rint(np.concatenate([[start], np.diff(kept)]) / _TURN).cumsum()
-    if points.size < lag.size:
-        kept = np.interp(np.arange(lag.size), points, kept)
-    return np.asarray(lag + _TURN * np.rint((kept - excess) / _TURN))
+    kept = (lag - expected)[points]
+    steps = np.concatenate([kept[:1], kept[1:] - kept[:-1]])
+    steps[0] -= 0 if expected[-1] else sign * (np.pi - _LARGEST_LEAD)
+    kept -= _TURN * np.rint(steps / _TURN).cumsum()
+    return _nearest(lag, expected + np.interp(np.arange(lag.size), points, kept))
+
+
+def _nearest(lag: RealArray, expected: RealArray) -> RealArray:
+    return lag + _TURN * np.rint((expected - lag) / _TURN)
 
 
 def propagation_constant(found: Sequence[Value], lengths: Sequence[Value]) -> Value:
@@ -60,7 +65,8 @@ def propagation_constant(found: Sequence[Value], lengths: Sequence[Value]) -> Va
     mean = sum(lengths) / (len(lengths) + 1)
     offsets = [length - mean for length in lengths]
     spread = mean * mean + sum(x * x for x in offsets)
-    return sum(y * (x / spread) for x, y in zip(offsets, found, strict=True))
+    first, *others = (y * (x / spread) for x, y in zip(offsets, found, strict=True))
+    return sum(others, first)
 
 
 def shifted(terms: EightTerms, gamma: Value, distance: float) -> EightTerms:

@@ -49,6 +49,10 @@ def merged(observations: Observations, stripped: Sequence[Sequence[Value]]) -> S
 
 def signed_reflect(square: Array, f: RealArray, estimate: Array, sound: BoolArray) -> Root:
     """A reflect from its square. Only `sound` points are followed; the others go by them."""
+    relative = square * (estimate * estimate).conj()
+    if sound.any() and np.all(relative.real > 0, where=sound):
+        # Within 45 degrees of the estimate throughout, there is nothing to follow.
+        return Root(_beside(square, estimate), np.zeros(f.size, bool))
     if sound.all() or not sound.any():
         return choose_root(square, f, estimate)
     followed = choose_root(square[sound], f[sound], estimate[sound])
@@ -56,10 +60,14 @@ def signed_reflect(square: Array, f: RealArray, estimate: Array, sound: BoolArra
     value, unsure = np.empty(f.size, complex), np.zeros(f.size, bool)
     value[sound], unsure[sound] = followed
     expected = estimate[rest] * np.interp(f[rest], f[sound], followed.value / estimate[sound])
-    root = np.sqrt(square[rest])
-    value[rest] = np.where((root * expected.conj()).real < 0, -root, root)
+    value[rest] = _beside(square[rest], expected)
     unsure[rest] = np.interp(f[rest], f[sound], followed.unsure) > 0
     return Root(value, unsure)
+
+
+def _beside(square: Array, expected: Array) -> Array:
+    root: Array = np.sqrt(square)
+    return np.asarray(np.negative(root, out=root, where=(root * expected.conj()).real < 0))
 
 
 def agreed(square: Array, at_port_2: Array, alone: Sequence[tuple[Root, Array]]) -> Root:
@@ -72,4 +80,4 @@ def agreed(square: Array, at_port_2: Array, alone: Sequence[tuple[Root, Array]])
     # Unsure votes only break ties.
     total = sure.sum(axis=0) + votes[0] / 2
     unanimous = (sure > 0).any(axis=0) ^ (sure < 0).any(axis=0)
-    return Root(np.where(total < 0, -root, root), ~unanimous)
+    return Root(np.where(total < 0, -root, root), np.asarray(~unanimous))
