@@ -48,7 +48,8 @@ class Stripped:
 
 def solve_boxes(observations: Observations, readings: Sequence[TwoPort]) -> Boxes:
     """From the thru's reading, followed by those of the lines."""
-    cascades = [TwoPort(-m.determinant, m.s11, -m.s22, 1) for m in readings]
+    # Cascade matrices but for a factor and the first column's sign, which the algebra is blind to.
+    cascades = [TwoPort(m.determinant, m.s11, m.s22, 1) for m in readings]
     if len(readings) > 2:
         weights = cache(lambda: _weights(readings, cascades))
         cascades = [
@@ -60,10 +61,10 @@ def solve_boxes(observations: Observations, readings: Sequence[TwoPort]) -> Boxe
         guided_root(observations, "lines", pencil.discriminant, pencil.passive_root)
     )
     per_q = 1 / q.s22
-    first, second = q.s12 * per_q, -q.s21 * per_q
-    upper, lower = p.s12 - first * p.s22, p.s21 + second * p.s22
-    per_p = 1 / (p.s11 - first * p.s21 + second * upper)
-    return Boxes((first, second), (-lower * per_p, upper * per_p))
+    first, second = q.s12 * per_q, q.s21 * per_q
+    upper, lower = p.s12 - first * p.s22, p.s21 - second * p.s22
+    per_p = 1 / (first * p.s21 + second * upper - p.s11)
+    return Boxes((first, second), (lower * per_p, upper * per_p))
 
 
 def guided_root(
@@ -73,6 +74,13 @@ def guided_root(
     if key in observations.guides:
         return root_near(square, observations.guides[key])
     return observations.guide(key, choose)
+
+
+def root_beside(square: Array, expected: Array) -> Array:
+    """As `root_near`, in a quicker form that serves plain values only."""
+    root: Array = np.sqrt(square)
+    root *= np.copysign(1, (root * expected.conj()).real)
+    return root
 
 
 def transmission(line: Stripped, thru: Stripped) -> Value:
@@ -86,7 +94,7 @@ def effective_sine(transmissions: Sequence[Array]) -> RealArray:
     """|sin| of the phase of the one lossless line that would calibrate as well as all of these."""
     squares = [t * t for t in transmissions]
     if len(squares) == 1:
-        return np.asarray(np.abs(squares[0] - 1) / 2)
+        return np.asarray(0.5 * np.abs(squares[0] - 1))
     spread = np.var([np.ones_like(squares[0]), *squares], axis=0) * (len(squares) + 1)
     return np.asarray(np.sqrt(spread / 2))
 
@@ -102,22 +110,22 @@ class _Pencil(NamedTuple):
     def of(cls, base: TwoPort, other: TwoPort) -> "_Pencil":
         size = base.determinant
         mean = 0.5 * _mixed_determinant(base, other)
-        balanced = TwoPort(*(size * y - mean * x for x, y in zip(base, other, strict=True)))
+        b11, b12, b21, b22 = balanced = TwoPort(
+            *(size * y - mean * x for x, y in zip(base, other, strict=True))
+        )
         # Taken from the difference, it keeps its digits where the two are nearly alike.
-        return cls(base, balanced, -balanced.determinant / size)
+        return cls(base, balanced, (b12 * b21 - b11 * b22) / size)
 
     def passive_root(self) -> Array:
         """P22 / Q22 is minus the product of the port matches, and the other root inverts it.
 
         So passive ports tell the root at each point, whatever the line's length and loss.
         """
-        root = np.sqrt(self.discriminant)
-        active = (self.balanced.s22.conj() * root * self.base.s22).real > 0
-        return np.negative(root, out=root, where=active)  # type: ignore[no-any-return]
+        return root_beside(self.discriminant, self.balanced.s22 * np.conj(self.base.s22))
 
     def parts(self, root: Value) -> tuple[TwoPort, TwoPort]:
         pairs = [(root * x, y) for x, y in zip(self.base, self.balanced, strict=True)]
-        return TwoPort(*(x + y for x, y in pairs)), TwoPort(*(x - y for x, y in pairs))
+        return TwoPort(*(x - y for x, y in pairs)), TwoPort(*(x + y for x, y in pairs))
 
 
 def _mixed_determinant(a: TwoPort, b: TwoPort) -> Value:

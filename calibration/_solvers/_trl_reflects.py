@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calibration._observations import Observation, Observations
+from calibration._solvers._trl_lines import root_beside
 from calibration.standard import Role
 from measure.arrays import Array, BoolArray, RealArray
 from measure.errors import InputError
@@ -50,9 +51,9 @@ def merged(observations: Observations, stripped: Sequence[Sequence[Value]]) -> S
 def signed_reflect(square: Array, f: RealArray, estimate: Array, sound: BoolArray) -> Root:
     """A reflect from its square. Only `sound` points are followed; the others go by them."""
     relative = square * (estimate * estimate).conj()
-    if sound.any() and np.all(relative.real > 0, where=sound):
+    if sound.any() and not (sound & ~(relative.real > 0)).any():
         # Within 45 degrees of the estimate throughout, there is nothing to follow.
-        return Root(_beside(square, estimate), np.zeros(f.size, bool))
+        return Root(root_beside(square, estimate), np.zeros(f.size, bool))
     if sound.all() or not sound.any():
         return choose_root(square, f, estimate)
     followed = choose_root(square[sound], f[sound], estimate[sound])
@@ -60,14 +61,9 @@ def signed_reflect(square: Array, f: RealArray, estimate: Array, sound: BoolArra
     value, unsure = np.empty(f.size, complex), np.zeros(f.size, bool)
     value[sound], unsure[sound] = followed
     expected = estimate[rest] * np.interp(f[rest], f[sound], followed.value / estimate[sound])
-    value[rest] = _beside(square[rest], expected)
+    value[rest] = root_beside(square[rest], expected)
     unsure[rest] = np.interp(f[rest], f[sound], followed.unsure) > 0
     return Root(value, unsure)
-
-
-def _beside(square: Array, expected: Array) -> Array:
-    root: Array = np.sqrt(square)
-    return np.asarray(np.negative(root, out=root, where=(root * expected.conj()).real < 0))
 
 
 def agreed(square: Array, at_port_2: Array, alone: Sequence[tuple[Root, Array]]) -> Root:
