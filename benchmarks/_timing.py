@@ -39,6 +39,12 @@ class Table:
         """A row that passes if `value` is at most `bound`."""
         self._row(label, f"{value:9.3g} {unit}", f"at most {bound:g} {unit}", value <= bound)
 
+    def within(self, label: str, value: float, unit: str, low: float, high: float) -> None:
+        """A row that passes if `value` lies from `low` to `high`."""
+        self._row(
+            label, f"{value:9.3g} {unit}", f"{low:g} to {high:g} {unit}", low <= value <= high
+        )
+
     def finish(self) -> None:
         """Exit with status 1 if any row missed its bound."""
         if self._misses:

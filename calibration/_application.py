@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from calibration._error_model import DIRECTIONS, Kernel, PathTerms, correct_forward
-from calibration.comments import TURNED_ROUND
 from measure.arrays import Array
+from measure.comments import TURNED_ROUND
 from measure.errors import InputError
 from measure.fitting import Value
 from measure.grid import same_grid

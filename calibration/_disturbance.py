@@ -42,6 +42,8 @@ def unstated(observations: Observations, stated: InputUncertainty, solves_thru: 
     missing += [
         text for item in observations.items if item.raw for text in unstated_in(item.raw, stated)
     ]
+    for data in observations.defining_data:
+        missing += data.uncertainty.missing if data.uncertainty and data.uncertainty.budget else ()
     return missing + [
         x
         for x, value in ((REPEATABILITY, stated.repeatability), (DRIFT, stated.drift))
@@ -73,7 +75,13 @@ class Disturbance:
         self._drift = self._joints(DRIFT, self._stated.drift)
         observations = calibration.observations.select(at)
         items = tuple(self._disturb(item) for item in observations.items)
-        self.terms = METHODS[calibration.method].solve(replace(observations, items=items)).terms
+        self.terms = (
+            METHODS[calibration.method]
+            .solve(
+                replace(observations, items=items, switch=self._switch(calibration, observations))
+            )
+            .terms
+        )
         self.kernel = kernel_for(self._model, self.terms)
 
     def reading(
@@ -89,6 +97,11 @@ class Disturbance:
                 moved = [moved[0], back[2], moved[2], back[0]]
             values = [x + (new - old) for x, new, old in zip(values, moved, rebuilt, strict=True)]
         return self.with_noise(values, raw, range(len(values)), self._errors.points)
+
+    def corrected(self, raw: Network, true: Value, port: int) -> Value:
+        """A reflection as these terms give it, with its noise but no connection's error."""
+        (measured,) = self.with_noise(self._embed([true], port), raw, [0], self._errors.points)
+        return PathTerms.of(self.terms, port).port.correct(measured)
 
     def as_connected(self, true: Sequence[Value], port: int | None) -> Sequence[Value]:
         """A device behind a new connection, on ports that have drifted since the calibration."""
@@ -156,6 +169,22 @@ class Disturbance:
         return item._replace(
             measured=measured[0] if port else TwoPort(*measured), actual=actual, length=length
         )
+
+    def _switch(
+        self, calibration: "Calibration", observations: Observations
+    ) -> tuple[Value, Value] | None:
+        """Switch terms are divided by what the thru passes, and so is their noise."""
+        terms, thru = calibration.recipe.switch_terms, observations.find("thru")
+        if observations.switch is None or terms is None:
+            return None
+        if terms.uncertainty and terms.uncertainty.budget:
+            forward, reverse = self.with_noise(observations.switch, terms, [2, 1], self._at)
+            return forward, reverse
+        if not (thru and self._stated.noise):
+            return observations.switch
+        size = over(self._stated.noise, self._f) / np.abs(thru.passed)
+        forward, reverse = (x + self._errors.circular(NOISE, size) for x in observations.switch)
+        return forward, reverse
 
     def _corrected(self, item: Observation) -> Sequence[Value]:
         if item.port:

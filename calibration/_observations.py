@@ -83,15 +83,24 @@ class Observations:
     _paths: dict[int, PathTerms] = field(default_factory=dict, init=False)
     _gains: dict[int, Array] = field(default_factory=dict, init=False)
 
+    @property
+    def defining_data(self) -> list[Network]:
+        """The definitions that are data, and so may bring doubts of their own."""
+        definitions = (defined.definition for item in self.items for defined in item.defined)
+        return [definition for definition in definitions if isinstance(definition, Network)]
+
     def at(self, port: int) -> list[Observation]:
         """The port's known reflections, a sliding load among them as a perfect one."""
         if port not in self._at:
             items = [x for x in self.items if x.port == port and x.actual is not None]
             items = [x for x in items if x.role != "sliding-load"]
             if len(positions := self.slides(port)) >= 3:
-                readings = [position.measured for position in positions]
+                readings, turns = [x.measured for x in positions], [x.actual for x in positions]
+                is_circle = self.guide(
+                    f"circle {port}", lambda: _sliding_load.traces_a_circle(readings, turns)
+                )
                 others = [x.measured for x in items], [x.actual for x in items]
-                perfect = _sliding_load.perfect_reading(readings, *others)
+                perfect = _sliding_load.perfect_reading(readings, turns, is_circle, others)
                 name, parts = label("sliding load", port), tuple(x.label for x in positions)
                 zero = np.zeros(self.f.size, complex)
                 items.append(Observation(name, "load", port, perfect, zero, parts=parts))

@@ -14,9 +14,9 @@ from calibration._error_model import DIRECTIONS, ErrorModel, Kernel
 from calibration._kernels import is_gain, kernel_for
 from calibration._observations import Observations
 from calibration._solvers import METHODS
-from calibration.comments import SIMULATED, TURNED_ROUND
 from calibration.stated import InputUncertainty
 from measure.arrays import Array, ComplexArray, RealArray, frozen
+from measure.comments import SIMULATED, TURNED_ROUND
 from measure.errors import InputError, warn
 from measure.fitting import Value
 from measure.flags import Flags
@@ -177,7 +177,9 @@ class Calibration:
             self.recipe.uncertainty or _NOTHING_STATED,
             "thru" in METHODS[self.method].unknown,
         )
-        return Uncertainty({}, unstated(self.observations, stated, solves_thru))
+        missing, switch = unstated(self.observations, stated, solves_thru), self.recipe.switch_terms
+        missing += switch.uncertainty.missing if switch and switch.uncertainty else ()
+        return Uncertainty({}, missing)
 
     @cached_property
     def _has_inputs(self) -> bool:

@@ -11,13 +11,13 @@ from calibration._observe import observe
 from calibration._reflectometer import MAX_ERROR_GAIN
 from calibration._solvers import METHODS
 from calibration._solvers.method import Diagnosis
-from calibration.comments import FOUR_WAVES, SIMULATED
 from calibration.correction import Calibration, Origin
 from calibration.kit import Kit
 from calibration.mistakes import Mistake, find_mistakes
 from calibration.standard import REFLECTION_ROLES, Standard
 from calibration.stated import InputUncertainty, Lines
 from measure.arrays import Array, BoolArray, sealed
+from measure.comments import FOUR_WAVES, SIMULATED
 from measure.documents import suggest
 from measure.errors import InputError, warn
 from measure.fitting import Value
@@ -120,9 +120,11 @@ class Recipe:
         warnings += flags.describe(f)
         if method.switch_terms and not self._knows_switch_terms():
             warnings.append("there are no switch terms, so the data is taken to be free of them")
-        for raw in [*(standard.measured for standard in self.standards), self.switch_terms]:
-            warnings += raw.warnings if raw else ()
-            flags = flags | raw.flags if raw and raw.flags else flags
+        raws = [x for x in (*(s.measured for s in self.standards), self.switch_terms) if x]
+        warnings += [text for raw in raws for text in raw.warnings]
+        sources = [*raws, *observations.defining_data]
+        for source in sources:
+            flags = flags | source.flags if source.flags else flags
         calibration = Calibration(
             self,
             method.model,
@@ -133,7 +135,7 @@ class Recipe:
             diagnosis.residuals,
             tuple(dict.fromkeys(warnings)),
             flags,
-            Origin(simulated=any(SIMULATED in s.measured.comments for s in self.standards)),
+            Origin(simulated=any(SIMULATED in source.comments for source in sources)),
             diagnosis.comments,
             diagnosis.solved,
         )

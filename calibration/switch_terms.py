@@ -12,6 +12,7 @@ from measure.flags import Flags
 from measure.grid import same_grid
 from measure.network import Network
 from measure.two_port import TwoPort
+from measure.uncertainty import Uncertainty
 
 __all__ = ["switch_terms_from"]
 
@@ -46,7 +47,13 @@ def switch_terms_from(reciprocal: Sequence[Network]) -> Network:
         flags, warnings = flags | raw.flags, [*warnings, *raw.warnings]
     terms = TwoPort(0, np.where(solved, reverse, 0), np.where(solved, forward, 0), 0)
     return Network(
-        f, terms.matrix(), reciprocal[0].z0, name="switch terms", warnings=warnings, flags=flags
+        f,
+        terms.matrix(),
+        reciprocal[0].z0,
+        name="switch terms",
+        warnings=warnings,
+        flags=flags,
+        uncertainty=Uncertainty({}, ["the derived switch terms"]),
     )
 
 

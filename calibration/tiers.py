@@ -8,12 +8,12 @@ import numpy as np
 from calibration._disturbance import DRIFT, REPEATABILITY
 from calibration._error_model import PathTerms
 from calibration._solvers.method import KNOWN_REFLECTIONS
-from calibration.comments import SIMULATED
 from calibration.correction import Calibration, Disturbance
 from calibration.recipe import Recipe
 from calibration.standard import Standard
 from calibration.stated import InputUncertainty, over
 from measure.arrays import Array
+from measure.comments import SIMULATED
 from measure.errors import InputError
 from measure.fitting import Value
 from measure.network import Network

@@ -29,7 +29,8 @@ def unit_of(name: str) -> str:
 class Curves:
     """Named columns over `f`, such as `curves["s21_mag"]`.
 
-    A column may have bounds, under its own name with `_min` and `_max` added.
+    A column may have bounds, under its own name with `_min` and `_max` added. `z0` is the
+    reference impedance, where the columns depend on one.
     """
 
     f: RealArray
@@ -37,6 +38,7 @@ class Curves:
     comments: tuple[str, ...]
     warnings: tuple[str, ...]
     flags: Flags
+    z0: float | None
 
     def __init__(
         self,
@@ -46,11 +48,13 @@ class Curves:
         comments: Iterable[str] = (),
         warnings: Iterable[str] = (),
         flags: Mapping[str, BoolArray] | None = None,
+        z0: float | None = None,
     ) -> None:
         grid = checked_grid(f)
         whole = {name: frozen(np.broadcast_to(x, grid.shape), float) for name, x in columns.items()}
         vars(self).update(
             f=grid,
+            z0=z0,
             columns=MappingProxyType(whole),
             comments=tuple(dict.fromkeys(comments)),
             warnings=tuple(dict.fromkeys(warnings)),
@@ -76,6 +80,7 @@ class Curves:
 def write_curves(group: hdf5.Group, curves: Curves) -> None:
     """Fill an HDF5 group."""
     frequency = hdf5.write_frequency(group, curves.f)
+    group.attrs["z0_ohm"] = curves.z0 or 0.0
     units = {name: unit_of(name) for name in curves.columns}
     hdf5.write_arrays(group, "columns", curves.columns, frequency, units)
     hdf5.write_arrays(group, "flags", curves.flags, frequency)
@@ -91,6 +96,7 @@ def read_curves(group: hdf5.Group) -> Curves:
         comments=hdf5.read_texts(group, "comments"),
         warnings=hdf5.read_texts(group, "warnings"),
         flags=hdf5.read_arrays(group, "flags"),
+        z0=float(group.attrs["z0_ohm"]) or None,
     )
 
 

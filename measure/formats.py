@@ -8,8 +8,9 @@ from measure.errors import InputError
 from measure.network import Network
 from measure.network_csv import read_network_csv, write_network_csv
 from measure.touchstone import read_touchstone, write_touchstone
+from measure.uncertainty.tables import with_covariance
 
-__all__ = ["is_hdf5_name", "read", "write"]
+__all__ = ["is_hdf5_name", "read", "read_with_covariance", "write"]
 
 
 def is_hdf5_name(path: Path) -> bool:
@@ -27,6 +28,11 @@ def read(path: str | Path, device: str | None = None) -> Network:
     return read_network_csv(path) if path.suffix.lower() == ".csv" else read_touchstone(path)
 
 
+def read_with_covariance(path: Path, covariance: Path | None) -> Network:
+    """A network, with the covariance of a separate CSV file if one is named."""
+    return read(path) if covariance is None else with_covariance(read(path), covariance)
+
+
 def write(
     network: Network,
     path: str | Path,
@@ -37,6 +43,8 @@ def write(
 ) -> None:
     """Write Touchstone (`.sNp`, `.ts`), `.csv` or `.h5`. The options are Touchstone's."""
     path = Path(path)
+    if network.uncertainty and not is_hdf5_name(path):
+        network = network.replace(comments=[*network.comments, *network.uncertainty.summary()])
     if not is_hdf5_name(path) and path.suffix.lower() != ".csv":
         write_touchstone(network, path, version=version, parameter=parameter, form=form)
     elif (version, parameter, form) != (None, "S", "RI"):

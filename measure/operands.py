@@ -6,6 +6,7 @@ from math import isqrt
 import numpy as np
 
 from measure.arrays import Array, BoolArray, RealArray
+from measure.comments import SIMULATED
 from measure.errors import InputError, warn
 from measure.fitting import Value
 from measure.flags import Flags
@@ -15,8 +16,6 @@ from measure.uncertainty import Errors, Uncertainty, propagate
 from measure.uncertainty.propagation import Calculation
 
 __all__ = ["NoErrors", "Operands", "cautious_mean"]
-
-_SIMULATED = "Simulated data"
 
 
 class NoErrors(Errors):
@@ -97,7 +96,7 @@ class Operands:
         self.flag("no solution, so zeros", np.asarray(~solved.all(axis=1)))
         ports = isqrt(values.shape[1])
         inputs = self._prepared.values()
-        simulated = [text for x in inputs for text in x.comments if text.startswith(_SIMULATED)]
+        simulated = any(SIMULATED in x.comments for x in inputs) and SIMULATED not in comments
         partial = any(x.correction == "partial" for x in inputs)
         correction: Correction = "partial" if partial else like.correction
         result = Network(
@@ -106,7 +105,7 @@ class Operands:
             like.z0 if z0 is None else z0,
             name=like.name,
             correction=correction,
-            comments=[*(x for x in dict.fromkeys(simulated) if x not in comments), *comments],
+            comments=[*[SIMULATED] * simulated, *comments],
             warnings=self._warnings,
             flags=self._flags,
             unmeasured=like.unmeasured,

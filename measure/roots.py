@@ -15,6 +15,7 @@ _CLEAR = np.radians(60)
 
 _SUDDEN = np.radians(40)
 _QUIET = np.radians(8)
+_SMOOTH = 0.3
 _FIT_POINTS = 400
 
 
@@ -31,6 +32,8 @@ def choose_root(square: Array, f: RealArray, estimate: Array | complex | None = 
     Its sign is that of `estimate` at the lowest frequencies, where a rough delay or length errs
     least. With no estimate, it is the one whose phase runs to zero at 0 Hz, as a line's does.
     """
+    if (quick := _smooth_root(square, f, estimate)) is not None:
+        return Root(quick, np.zeros(f.size, bool))
     guide = np.ones(f.size, complex) if estimate is None else np.exp(1j * np.angle(estimate))
     guide = np.broadcast_to(guide, f.shape)
     left = np.nan_to_num(square / guide**2, posinf=0, neginf=0)
@@ -59,6 +62,24 @@ def root_near(square: Value, guide: Array) -> Value:
     """The root on the side of one already chosen. This form serves derivatives and batches."""
     direction = np.exp(1j * np.angle(guide))
     return direction * np.sqrt(square / direction**2)
+
+
+def _smooth_root(square: Array, f: RealArray, estimate: Array | complex | None) -> Array | None:
+    """A smooth sweep with a clear start needs none of the care that takes the time."""
+    left = np.asarray(square if estimate is None else square / (estimate * estimate), complex)
+    size = np.abs(left)
+    if not (size[0] > 0 and (np.abs(left[1:] - left[:-1]) < _SMOOTH * size[1:]).all()):
+        return None
+    if left.real.min() > 0:
+        root = (left + size) * (1 / np.sqrt(2 * (left.real + size)))  # Quicker than a complex root.
+    else:
+        root = np.sqrt(left)
+        crossed = (root[1:] * root[:-1].conj()).real < 0
+        np.negative(root[1:], out=root[1:], where=np.logical_xor.accumulate(crossed))
+    side = np.cos(_phase_at_zero(f, root) if estimate is None else np.angle(root[0]))
+    if not abs(side) > np.cos(_CLEAR):
+        return None
+    return np.asarray(root * (np.sign(side) if estimate is None else estimate))
 
 
 def _phase_slope(f: RealArray, square: Array, causal: bool) -> float:
@@ -104,6 +125,8 @@ def _follow(square: Array) -> tuple[Array, list[int]]:
     dips = np.zeros(root.size, bool)
     dips[1:-1] = size[1:-1] < 0.6 * np.minimum(size[:-2], size[2:])
     sudden = (np.abs(np.sin(turns)) > np.sin(_SUDDEN)) | dips[1:] | dips[:-1]
+    # A zero midway between two points leaves both low, and neither a dip.
+    sudden[1:-1] |= np.maximum(size[1:-2], size[2:-1]) < 0.6 * np.minimum(size[:-3], size[3:])
     breaks = []
     for step in np.flatnonzero(sudden).tolist():
         # Through a transmission zero the phase jumps, but the trace itself runs straight on.
@@ -117,13 +140,20 @@ def _follow(square: Array) -> tuple[Array, list[int]]:
 
 
 def _phase_at_zero(f: RealArray, root: Array) -> float:
-    """NaN where the band is too far from 0 Hz, or the phase too bent, to tell."""
+    """NaN where the band is too far from 0 Hz, or the trace too unlike a line's, to tell."""
     if f[0] == 0:
         return float(np.angle(root[0]))
     end = max(int(np.searchsorted(f, 2 * f[0], side="right")), 4)
-    f, phase = f[:end], np.unwrap(np.angle(root[:end]))
+    f, phase, size = f[:end], np.unwrap(np.angle(root[:end])), np.abs(root[:end])
     if f.size < 3 or f[-1] < 1.3 * f[0]:
         return np.nan
+    # What falls as f^n has n quarter turns at 0 Hz; and a phase that rises hides whole turns.
+    edge = max(f.size // 4, 1)
+    rise = size[-edge:].mean() / (size[:edge].mean() + 1e-300)
+    if rise > (f[-edge:].mean() / f[:edge].mean()) ** 0.7 or phase[-1] - phase[0] > _CLEAR / 2:
+        return np.nan
     x, phase = (values[:: max(f.size // _FIT_POINTS, 1)] for values in (f / f[-1], phase))
-    straight, bent = (np.polynomial.polynomial.polyfit(x, phase, degree)[0] for degree in (1, 2))
+    powers = np.stack([np.ones_like(x), x, x * x])
+    normal, moments = powers @ powers.T, powers @ phase
+    straight, bent = (np.linalg.lstsq(normal[:n, :n], moments[:n])[0][0] for n in (2, 3))
     return float(straight) if abs(straight - bent) < _CLEAR / 2 else np.nan

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +16,7 @@ from drivers.test_set import TestSetEntry
 from measure.documents import AnyCase, Document, Section, suggest
 from measure.errors import InstrumentError, warn
 
-__all__ = ["Bench", "load_bench"]
+__all__ = ["Bench", "bench_of", "load_bench"]
 
 _BACKENDS = {"pyvisa-py": "@py", "@py": "@py", "vendor": "@ivi", "@ivi": "@ivi"}
 
@@ -106,23 +106,29 @@ def _make_safe(instrument: Instrument) -> None:
 
 def load_bench(path: Path) -> Bench:
     """Read and check a bench file."""
-    document = Document.read(path)
+    bench = bench_of(Document.read(path))
+    backend = _backend(bench.backend, bench.document)
+    for name, entry in bench.instruments.items():
+        if not _is_address(entry.address, backend):
+            cause = "is not a VISA address, such as TCPIP0::<host>::5025::SOCKET"
+            raise bench.document.error(cause, "instruments", name, "address")
+    return replace(bench, backend=backend)
+
+
+def bench_of(document: Document) -> Bench:
+    """The bench as described, without what only matters for reaching it from this computer."""
     written = document.validate(_BenchFile)
-    backend = _backend(written.backend, document)
     instruments = {}
     for name, named in written.instruments.items():
         if named.driver not in DRIVERS:
             cause = f"unknown driver {named.driver!r}; {suggest(named.driver, DRIVERS)}"
             raise document.error(cause, "instruments", name, "driver")
         instruments[name] = document.validate(DRIVERS[named.driver].entry_type, "instruments", name)
-        if not _is_address(instruments[name].address, backend):
-            cause = "is not a VISA address, such as TCPIP0::<host>::5025::SOCKET"
-            raise document.error(cause, "instruments", name, "address")
     if written.test_set:
         with document.blame("test_set"):
             written.test_set.check(instruments)
     simulation = document.locate(written.simulation) if written.simulation else None
-    return Bench(document, instruments, backend, simulation, written.test_set)
+    return Bench(document, instruments, written.backend, simulation, written.test_set)
 
 
 def _is_address(text: str, backend: str) -> bool:

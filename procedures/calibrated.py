@@ -4,17 +4,22 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from calibration.correction import Calibration, Origin, joined
 from calibration.mistakes import Mistake
-from calibration.recipe import Recipe
+from calibration.recipe import Recipe, needs_switch_terms
 from measure.arrays import Array, BoolArray
+from measure.assembly import assemble
 from measure.errors import InputError
 from measure.flags import Flags
 from measure.network import Network
+from measure.uncertainty import Uncertainty
+from measure.uncertainty.repeats import average
+from procedures._finishing import check_finishing, verified, without_fixtures
 from procedures._schedule import DeviceSteps, device_steps, standard_steps
 from procedures._unchanged import differs_only_by_noise, is_identical
 from procedures.plan import Plan
@@ -33,6 +38,7 @@ class Ratios(NamedTuple):
     values: Mapping[str, Array]
     flags: Mapping[str, BoolArray] = {}
     comments: tuple[str, ...] = ()
+    uncertainties: Mapping[str, Uncertainty] = {}
 
 
 class CalibratedProcedure(Procedure):
@@ -47,8 +53,18 @@ class CalibratedProcedure(Procedure):
         "strict",
         "z0",
         "calibration",
+        "repeats",
+        "uncertainty",
     )
-    device_keys: ClassVar[tuple[str, ...]] = ("ports", "port", "turn_round")
+    device_keys: ClassVar[tuple[str, ...]] = (
+        "ports",
+        "port",
+        "turn_round",
+        "fixtures",
+        "port_extension",
+        "reference",
+        "covariance",
+    )
     feeds_both_ports: ClassVar[bool] = False
 
     def __init__(self, plan: Plan) -> None:
@@ -57,14 +73,21 @@ class CalibratedProcedure(Procedure):
             if getattr(plan.written, key) is None:
                 raise plan.document.error("this key is missing, and no calibration is named", key)
         if plan.method not in self.methods:
-            cause = (
-                f"this procedure has no method {plan.method!r}; it has {', '.join(self.methods)}"
+            why = (
+                "needs all four waves, which this bench cannot measure"
+                if needs_switch_terms(plan.method)
+                else "does not suit this bench"
             )
+            cause = f"{plan.method} {why}; choose from {', '.join(self.methods)}"
             raise plan.document.error(cause, "calibration" if plan.calibration else "method")
         self.devices = device_steps(plan, self.feeds_both_ports)
         self.standards = standard_steps(plan, self.devices)
         self.planned = [entry.step for entry in self.standards]
         self.planned += [step for device in self.devices for step in device.steps]
+        self._raws: dict[Reading, Network] = {}
+        for index, device in enumerate(self.devices):
+            with plan.document.blame("devices", index):
+                check_finishing(device.entry, 1 if device.port else device.entry.ports or 2, plan)
 
     @abstractmethod
     def ratios(self, step: Step, reading: Reading) -> Ratios:
@@ -78,7 +101,7 @@ class CalibratedProcedure(Procedure):
         for step in (step for device in self.devices for step in device.steps):
             if step.name not in latest(readings):
                 yield step
-                if before := self._same_as_before(readings[-1], readings, near=True):
+                if before := self._same_as_before(readings[-1], readings):
                     reason = f"this reads as '{before}' did; check that the connection was changed"
                     yield replace(step, reason=reason)
 
@@ -89,16 +112,24 @@ class CalibratedProcedure(Procedure):
         for device in self.devices:
             if calibration and all(step.name in counting for step in device.steps):
                 run = self.evaluate(device, calibration, run)
-        return run
+                result = without_fixtures(run.results[device.name], device.entry, self.plan)
+                run = replace(run, results={**run.results, device.name: result})
+        return verified(run, self.plan)
+
+    def switch_terms(self, thru: Reading, isolation: Reading | None) -> Network | None:
+        """From the thru's reading, where the instruments give them."""
+        return None
 
     def evaluate(self, device: DeviceSteps, calibration: Calibration, run: Run) -> Run:
         """The run with one more device's result."""
-        raw, *flipped = (self.raw_device(device, step, run) for step in device.steps)
-        raw = joined(raw, *flipped) if flipped else raw
-        result = calibration.correct(raw, port=device.port)
-        return replace(
-            run, raw={**run.raw, device.name: raw}, results={**run.results, device.name: result}
-        )
+        raws, pairs = {}, {}
+        for pair, steps in device.pairs.items():
+            raw, *flipped = (self.raw_device(device, step, run) for step in steps)
+            raw = joined(raw, *flipped) if flipped else raw
+            raws[device.name + f", ports {pair[0]} and {pair[1]}" * (len(device.pairs) > 1)] = raw
+            pairs[pair] = calibration.correct(raw, port=device.port)
+        result = assemble(pairs).replace(name=device.name) if len(pairs) > 1 else pairs[pair]
+        return replace(run, raw={**run.raw, **raws}, results={**run.results, device.name: result})
 
     def mistakes(self, readings: Sequence[Reading]) -> list[Mistake]:
         """What the standards measured so far show to be wrong."""
@@ -132,7 +163,13 @@ class CalibratedProcedure(Procedure):
             for entry in self.standards
             if entry.step.name in counting
         ]
-        return Recipe(self.plan.method, standards, self.plan.kit, self.plan.z0)
+        by_role = {x.role: counting[x.step.name] for x in self.standards if x.step.name in counting}
+        plan, switch_terms = self.plan, None
+        if needs_switch_terms(plan.method) and "thru" in by_role:
+            switch_terms = self.switch_terms(by_role["thru"], by_role.get("isolation"))
+        return Recipe(
+            plan.method, standards, plan.kit, plan.z0, switch_terms, plan.written.uncertainty
+        )
 
     def calibrate(self, run: Run) -> Calibration | None:
         """None until all standards are measured."""
@@ -146,7 +183,12 @@ class CalibratedProcedure(Procedure):
         )
 
     def _raw(self, step: Step, reading: Reading) -> Network:
-        ratios, masks, comments = self.ratios(step, reading)
+        if reading not in self._raws:
+            self._raws[reading] = average([self._sweep(step, sweep) for sweep in reading.sweeps()])
+        return self._raws[reading]
+
+    def _sweep(self, step: Step, reading: Reading) -> Network:
+        ratios, masks, comments, uncertainties = self.ratios(step, reading)
         names = step.parameters if len(step.parameters) == 1 else ("S11", "S12", "S21", "S22")
         columns = [ratios.get(name, np.zeros(reading.f.size)) for name in names]
         ports = 1 if len(names) == 1 else 2
@@ -160,6 +202,7 @@ class CalibratedProcedure(Procedure):
             warnings=[f"{step.name}: {text}" for text in flags.describe(reading.f)],
             flags=flags,
             unmeasured=[name for name in names if name not in ratios],
+            uncertainty=_side_by_side([uncertainties.get(name) for name in names]),
         )
 
     def raw_device(self, device: DeviceSteps, step: Step, run: Run) -> Network:
@@ -167,17 +210,26 @@ class CalibratedProcedure(Procedure):
         reading = latest(run.readings)[step.name]
         raw = self._raw(step, reading)
         warnings = list(raw.warnings)
-        if before := self._same_as_before(reading, run.readings, near=False):
-            warnings.append(f"the trace repeats that of '{before}' to the last digit: is it stale?")
+        if before := self._same_as_before(reading, run.readings):
+            warnings.append(
+                f"'{step.name}' reads as '{before}' did: a stale trace, or the same connection?"
+            )
         return raw.replace(name=device.name, warnings=warnings)
 
-    def _same_as_before(self, reading: Reading, readings: Sequence[Reading], near: bool) -> str:
-        """The step before, if the reading is identical to its own or, with `near`, almost."""
+    def _same_as_before(self, reading: Reading, readings: Sequence[Reading]) -> str:
+        """The step before, if the reading differs from its own by no more than noise."""
         earlier = readings[: readings.index(reading)]
         before = next((x for x in reversed(earlier) if x.step != reading.step), None)
-        if before is None:
-            return ""
         steps = {step.name: step for step in self.planned}
-        now, then = (self.ratios(steps[x.step], x).values for x in (reading, before))
-        same = is_identical(now, then) or (near and differs_only_by_noise(now, then))
-        return before.step if same else ""
+        if before is None or before.step not in steps:
+            return ""
+        now, then = (self.ratios(steps[x.step], x.sweeps()[0]).values for x in (reading, before))
+        return before.step if is_identical(now, then) or differs_only_by_noise(now, then) else ""
+
+
+def _side_by_side(parts: Sequence[Uncertainty | None]) -> Uncertainty | None:
+    """Of independent parameters; one that was not measured has none."""
+    known = next(filter(None, parts), None)
+    if known is None or not known.budget:
+        return known
+    return reduce(Uncertainty.beside, [part or known.mapped(np.zeros_like) for part in parts])

@@ -45,6 +45,10 @@ def write_blank_readings(procedure: Procedure, path: Path) -> None:
 def read_readings(procedure: Procedure, path: Path) -> list[Reading]:
     """A reading for each of the plan's steps, all at the same frequencies."""
     procedure, table = _on_test_set(procedure), read_table(path)
+    if procedure.plan.written.repeats > 1:
+        raise procedure.plan.document.error("a table holds each reading once", "repeats")
+    if not len(table):
+        raise InputError.at(path, None, "holds no readings")
     frequency_column = _one_of(table, path, *_FREQUENCY)
     frequencies = (table.numbers(frequency_column) * _FREQUENCY[frequency_column]).round(3)
     for row in {int(frequencies.argmin()), int(frequencies.argmax())}:
@@ -52,8 +56,8 @@ def read_readings(procedure: Procedure, path: Path) -> list[Reading]:
             procedure.test_set.limits.check_frequency(frequencies[row], "the test set")
         except InputError as error:
             raise table.error(row, frequency_column, str(error)) from None
-    values = _values(table, path, procedure.reads)
     notes = table.text("flag") if "flag" in table else [""] * len(table)
+    values = _values(table, path, procedure.reads, np.array([bool(note) for note in notes]))
     rows, f = _rows_by_channel(procedure, table), np.unique(frequencies)
     readings = []
     for step in procedure.planned:
@@ -86,26 +90,36 @@ def _one_of(table: Table, path: Path, *names: str) -> str:
     return found[0]
 
 
-def _values(table: Table, path: Path, kind: str) -> dict[str, tuple[Array, str]]:
+def _values(table: Table, path: Path, kind: str, flagged: Array) -> dict[str, tuple[Array, str]]:
     """Each quantity for all rows, with its unit. The main one has no name."""
+
+    def numbers(name: str) -> Array:
+        """A flagged row may lack its numbers."""
+        given = table.numbers(name, allow_empty=True)
+        if (lacking := np.isnan(given) & ~flagged).any():
+            raise table.error(
+                int(lacking.argmax()), name, "a number is missing; or say why under 'flag'"
+            )
+        return np.nan_to_num(given)
+
     if kind == "ratio":
         name = _one_of(table, path, "ratio_db", "ratio_mag", "ratio_re")
-        given = table.numbers(name)
+        given = numbers(name)
         if name == "ratio_re":
-            return {"": (given + 1j * table.numbers("ratio_im"), "1")}
+            return {"": (given + 1j * numbers("ratio_im"), "1")}
         if name == "ratio_mag" and given.min() < 0:
             raise table.error(int(given.argmin()), name, "is negative; decibels go in ratio_db")
         size = 10 ** (given / 20) if name == "ratio_db" else given
-        return {"": (size * np.exp(1j * np.radians(table.numbers("phase_deg"))), "1")}
+        return {"": (size * np.exp(1j * np.radians(numbers("phase_deg"))), "1")}
     watts = np.full(len(table), np.nan)
     if kind == "power" or "power_dbm" in table or "power_w" in table:
         name = _one_of(table, path, "power_dbm", "power_w")
-        watts = table.numbers(name, allow_empty=kind == "null")
+        watts = table.numbers(name, allow_empty=True) if kind == "null" else numbers(name)
         watts = 1e-3 * 10 ** (watts / 10) if name == "power_dbm" else watts
     if kind == "power":
         return {"": (watts, "W")}
     dials = {"attenuation": ("attenuation_db", "dB"), "phase": ("phase_deg", "degrees")}
-    return {"": (watts, "W")} | {key: (table.numbers(x), unit) for key, (x, unit) in dials.items()}
+    return {"": (watts, "W")} | {key: (numbers(x), unit) for key, (x, unit) in dials.items()}
 
 
 def _rows_by_channel(procedure: OnTestSet, table: Table) -> dict[tuple[str, str], list[int]]:

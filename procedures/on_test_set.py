@@ -14,7 +14,7 @@ from procedures.channels import Channel
 from procedures.operators import Operator
 from procedures.plan import Plan
 from procedures.procedure import Procedure
-from procedures.steps import Step
+from procedures.steps import Reading, Step
 
 __all__ = ["OnTestSet"]
 
@@ -57,6 +57,11 @@ class OnTestSet(Procedure):
     @abstractmethod
     def channels(self, step: Step) -> list[Channel]:
         """The sweeps to take in a step, in order."""
+
+    def can_use(self, step: Step, taken: Mapping[str, Reading]) -> bool:
+        return step.name in taken and all(
+            x.name in taken[step.name].values for x in self.channels(step)
+        )
 
     def detectors(self) -> list[str]:
         """The names of the detectors that are read."""

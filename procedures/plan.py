@@ -1,7 +1,8 @@
 """The plan: what to measure, on which bench, and how to calibrate."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -9,6 +10,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from calibration.correction import Calibration
 from calibration.kit import Kit, load_kit
+from calibration.recipe import method_name
+from calibration.stated import InputUncertainty
 from calibration.storage import load_calibration
 from drivers.sweep import Sweep
 from measure.documents import (
@@ -23,7 +26,9 @@ from measure.documents import (
     Section,
 )
 from measure.errors import InputError
+from measure.formats import read, read_with_covariance
 from measure.grid import regrid
+from measure.network import Network
 from procedures.bench import Bench, load_bench
 
 __all__ = ["Device", "Plan", "PlanFile", "read_plan"]
@@ -45,16 +50,27 @@ class Device(Section):
     """A device to measure. `ports` defaults to what the method calibrates."""
 
     name: Annotated[str, AfterValidator(_printable)]
-    ports: Annotated[int, Field(ge=1, le=2)] | None = None
+    ports: Annotated[int, Field(ge=1, le=8)] | None = None
     port: Annotated[int, Field(ge=1, le=2)] | None = None
     turn_round: bool | None = None
     reciprocal: bool = False
     delay_estimate: Annotated[Seconds, Field(ge=0, le=1e-3)] | None = None
+    fixtures: Annotated[tuple[str | None, ...], Field(max_length=2)] = ()
+    port_extension: tuple[Annotated[Seconds, Field(ge=-1e-3, le=1e-3)], ...] = ()
+    reference: str | None = None
+    covariance: str | None = None
+
+    @property
+    def reference_key(self) -> str:
+        """Under which name a plan and a run keep the reference data."""
+        return f"reference of {self.name}"
 
     @model_validator(mode="after")
     def _port_is_for_one_ports(self) -> Self:
-        if self.port and self.ports == 2:
+        if self.port and (self.ports or 1) > 1:
             raise KeyedError("only a one-port is put on one port", "port")
+        if self.covariance and not self.reference:
+            raise KeyedError("belongs to a reference", "covariance")
         return self
 
 
@@ -66,13 +82,15 @@ class PlanFile(Section):
     procedure: Annotated[str, AnyCase] = "vna"
     title: str = ""
     max_power: Level | None = None
-    method: Annotated[str, AnyCase] | None = None
+    method: Annotated[str, AnyCase, AfterValidator(method_name)] | None = None
     kit: str | None = None
     standards: tuple[str, ...] = ()
     isolation: bool = False
     strict: bool = True
     z0: Annotated[Ohms, Field(gt=0)] | None = None
     calibration: str | None = None
+    repeats: Annotated[int, Field(ge=1, le=100)] = 1
+    uncertainty: InputUncertainty | None = None
     phases: Annotated[tuple[Degrees, ...], Field(min_length=3, max_length=36)] = (0, 90, 180, 270)
     feed_attenuation: Decibels = 0.0
     coupler_match: Annotated[Decibels, Field(gt=0)] = 20.0
@@ -87,8 +105,8 @@ class PlanFile(Section):
             raise KeyedError("with an earlier calibration and no device, nothing is left to do")
         if self.calibration and self.standards:
             raise KeyedError("an earlier calibration is used, so none are measured", "standards")
-        if self.isolation and self.method == "sol":
-            raise KeyedError("a one-port calibration has no isolation", "isolation")
+        if self.isolation and self.method in ("sol", "sixteen-term"):
+            raise KeyedError(f"{self.method} has no isolation step", "isolation")
         seen = set()
         for index, device in enumerate(self.devices):
             if device.name in seen:
@@ -99,13 +117,18 @@ class PlanFile(Section):
 
 @dataclass(frozen=True)
 class Plan:
-    """A plan with the files that it names. An earlier calibration takes the kit's place."""
+    """A plan with the files that it names. An earlier calibration takes the kit's place.
+
+    Attributes:
+        networks: The fixtures and reference data, by the names that the devices know them under.
+    """
 
     document: Document
     written: PlanFile
     bench: Bench
     kit: Kit | None
     calibration: Calibration | None
+    networks: Mapping[str, Network]
 
     @property
     def method(self) -> str:
@@ -134,7 +157,7 @@ def read_plan(path: Path) -> Plan:
         bench = load_bench(document.locate(written.bench))
     with document.blame("kit"):
         kit = load_kit(written.kit, document) if written.kit else None
-    plan = Plan(document, written, bench, kit, None)
+    plan = Plan(document, written, bench, kit, None, _networks(document, written))
     if written.sweep.power > plan.max_source_power:
         cause = f"{written.sweep.power:g} dBm exceeds max_power, {written.max_power:g} dBm"
         raise document.error(cause, "sweep", "power")
@@ -160,4 +183,29 @@ def read_plan(path: Path) -> Plan:
     ):
         if given and given != earlier:
             raise document.error(f"the earlier calibration has {earlier!r} instead", key)
-    return Plan(document, written, bench, None, calibration)
+    if written.uncertainty is not None:
+        calibration = replace(
+            calibration, recipe=replace(calibration.recipe, uncertainty=written.uncertainty)
+        )
+    return replace(plan, kit=None, calibration=calibration)
+
+
+def _networks(document: Document, written: PlanFile) -> dict[str, Network]:
+    networks, f = {}, written.sweep.frequencies()
+    for index, device in enumerate(written.devices):
+        with document.blame("devices", index, "fixtures"):
+            for file in filter(None, device.fixtures):
+                networks[file] = read(document.locate(file))
+                regrid(networks[file].f, f, file)
+                if networks[file].ports != 2:
+                    raise InputError(f"{file} is no two-port")
+        if device.reference:
+            with document.blame("devices", index, "reference"):
+                covariance = document.locate(device.covariance) if device.covariance else None
+                reference = read_with_covariance(document.locate(device.reference), covariance)
+                if reference.f[0] > f[-1] or reference.f[-1] < f[0]:
+                    raise InputError("has no frequencies in common with the sweep")
+                if not (reference.uncertainty or written.uncertainty or written.repeats > 1):
+                    raise InputError("needs a covariance, or the plan an uncertainty, to judge by")
+                networks[device.reference_key] = reference
+    return networks

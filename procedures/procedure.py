@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
 
-from calibration.comments import SIMULATED
 from drivers.instrument import Instrument
+from measure.comments import SIMULATED
 from measure.documents import Section
 from measure.errors import InstrumentError
 from procedures.operators import Operator
 from procedures.plan import Plan
-from procedures.record import Run
+from procedures.record import Run, Setup
 from procedures.steps import Reading, Step
 
 __all__ = ["Procedure"]
@@ -53,6 +53,17 @@ class Procedure(ABC):
     @abstractmethod
     def compute(self, run: Run) -> Run:
         """The run with all results that its readings allow. Uses no instrument."""
+
+    def result(self, setup: Setup, readings: Sequence[Reading], *, complete: bool) -> Run:
+        """The computed run, with what it takes to compute it again."""
+        plan = self.plan
+        return self.compute(
+            Run(setup, tuple(readings), complete, kit=plan.kit, inputs=plan.networks)
+        )
+
+    def can_use(self, step: Step, taken: Mapping[str, Reading]) -> bool:
+        """Whether readings taken for another plan hold what this one needs of a step."""
+        return step.name in taken
 
     def check_level(self, source: Instrument) -> list[str]:
         """Hold the level that a source reports against the plan, before its RF goes on."""

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from calibration.correction import Calibration
+from calibration.kit import Kit
+from calibration.verification import Verification
 from drivers.instrument import Settings
 from measure.curves import Curves
 from measure.network import Network
@@ -29,6 +31,7 @@ class Setup:
     Attributes:
         documents: The text of the `plan`, the `bench` and, if there is one, the `simulation`.
         fingerprint: Of the plan's values, so that a changed plan is not resumed.
+        parent, changes: For a run that was recomputed: from which, and with what changed.
     """
 
     run_id: str
@@ -42,6 +45,8 @@ class Setup:
     documents: Mapping[str, str]
     instruments: Mapping[str, InstrumentRecord]
     warnings: tuple[str, ...] = ()
+    parent: str = ""
+    changes: str = ""
 
     @property
     def units(self) -> str:
@@ -58,6 +63,8 @@ class Run:
         readings: In the order taken, with those that a repeat superseded.
         raw, results: By device, the uncorrected and the corrected network.
         curves: By device, results that have no phase, and figures such as a null's depth.
+        verifications: By check standard.
+        kit, inputs: The plan's kit, and its fixtures and reference data, for recomputing.
     """
 
     setup: Setup
@@ -67,6 +74,14 @@ class Run:
     raw: Mapping[str, Network] = field(default_factory=dict)
     results: Mapping[str, Network] = field(default_factory=dict)
     curves: Mapping[str, Curves] = field(default_factory=dict)
+    verifications: Mapping[str, Verification] = field(default_factory=dict)
+    kit: Kit | None = None
+    inputs: Mapping[str, Network] = field(default_factory=dict)
+
+    @property
+    def passed(self) -> bool:
+        """False if a verification failed."""
+        return all(verification.passed for verification in self.verifications.values())
 
     @property
     def devices(self) -> list[str]:

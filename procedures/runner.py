@@ -81,7 +81,7 @@ def run_plan(
                 procedure, instruments, procedure.prepare(instruments, operator), earlier, out
             )
             _take_steps(procedure, readings, _journal.journal_path(out), operator, progress)
-        run = procedure.compute(Run(setup, tuple(readings), complete=True))
+        run = procedure.result(setup, readings, complete=True)
         save_run(run, out)
     except BaseException as stop:
         if setup is not None:
@@ -102,7 +102,7 @@ def run_readings(
     readings = read_readings(procedure, table)
     setup = _describe(procedure, {}, [])
     setup = replace(setup, documents={**setup.documents, "readings": read_text(table)})
-    run = procedure.compute(Run(setup, tuple(readings), complete=True))
+    run = procedure.result(setup, readings, complete=True)
     save_run(run, out)
     _journal.journal_path(out).unlink(missing_ok=True)
     return run
@@ -230,7 +230,8 @@ def _take_steps(
         if progress:
             progress(len(latest(readings)), len(procedure.planned), step)
         operator.connect(step)
-        reading = procedure.acquire(step)
+        repeats = range(procedure.plan.written.repeats)
+        reading = Reading.of_repeats([procedure.acquire(step) for _ in repeats])
         _journal.append(journal, reading)
         readings.append(reading)
 
@@ -245,6 +246,6 @@ def _keep_unfinished(procedure: Procedure, run: Run, out: Path, stop: BaseExcept
         "'zweitor run' with --resume carries on."
     )
     with suppress(ZweitorError):
-        run = procedure.compute(run)
+        run = procedure.result(run.setup, run.readings, complete=False)
     with suppress(ZweitorError):
         save_run(run, out)

@@ -1,5 +1,6 @@
 """What a procedure asks for, and what comes back."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
@@ -57,6 +58,25 @@ class Reading:
         vars(self).update(
             f=frozen(self.f), values=MappingProxyType(values), units=MappingProxyType(units)
         )
+
+    @classmethod
+    def of_repeats(cls, sweeps: Sequence["Reading"]) -> "Reading":
+        """One reading for a step that was swept several times. Later sweeps' names get a number."""
+        first = sweeps[0]
+        numbered = [(f"sweep {n} of " * (n > 1), sweep) for n, sweep in enumerate(sweeps, start=1)]
+        values = {
+            prefix + name: x for prefix, sweep in numbered for name, x in sweep.values.items()
+        }
+        units = {prefix + name: x for prefix, sweep in numbered for name, x in sweep.units.items()}
+        return cls(first.step, first.f, values, units, sweeps[-1].time)
+
+    def sweeps(self) -> list["Reading"]:
+        """The separate sweeps that `of_repeats` joined."""
+        by_number: dict[str, dict[str, Array]] = {}
+        for name, values in self.values.items():
+            number, own = re.fullmatch(r"(?:sweep (\d+) of )?(.*)", name, re.DOTALL).groups("1")  # type: ignore[union-attr]
+            by_number.setdefault(number, {})[own] = values
+        return [Reading(self.step, self.f, x, self.units, self.time) for x in by_number.values()]
 
 
 def latest(readings: Sequence[Reading]) -> dict[str, Reading]:

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from calibration.storage import read_calibration, write_calibration
+from calibration.storage import read_calibration, read_kit, write_calibration, write_kit
+from calibration.verification import Verification
 from measure import hdf5
 from measure.curves import read_curves, write_curves
 from measure.errors import InputError
@@ -24,6 +25,8 @@ _PLAIN_SETUP = (
     "started",
     "steps_total",
     "fingerprint",
+    "parent",
+    "changes",
 )
 
 
@@ -63,13 +66,20 @@ def save_run(run: Run, path: Path) -> None:
         _write_readings(file.create_group("readings", track_order=True), run)
         if run.calibration is not None:
             write_calibration(file.create_group("calibration"), run.calibration)
-        for name, networks in (("raw", run.raw), ("results", run.results)):
+        for name, networks in (("raw", run.raw), ("results", run.results), ("inputs", run.inputs)):
             parent = file.create_group(name, track_order=True)
             for device, network in networks.items():
                 hdf5.write_network(hdf5.named_group(parent, device), network)
         parent = file.create_group("curves", track_order=True)
         for device, curves in run.curves.items():
             write_curves(hdf5.named_group(parent, device), curves)
+        parent = file.create_group("verifications", track_order=True)
+        for device, verification in run.verifications.items():
+            group = hdf5.named_group(parent, device)
+            group.attrs.update(passed=verification.passed, summary=verification.summary)
+            write_curves(group, verification.curves)
+        if run.kit is not None:
+            write_kit(file.create_group("kit"), run.kit)
 
 
 def _write_setup(group: Group, setup: Setup) -> None:
@@ -105,7 +115,13 @@ def _read_run(path: Path) -> Run:
             read_calibration(file["calibration"]) if "calibration" in file else None,
             _read_networks(file["raw"]),
             _read_networks(file["results"]),
-            {name: read_curves(x) for name, x in hdf5.named_groups(file.get("curves", {})).items()},
+            {name: read_curves(x) for name, x in hdf5.named_groups(file["curves"]).items()},
+            {
+                name: Verification(bool(x.attrs["passed"]), x.attrs["summary"], read_curves(x))
+                for name, x in hdf5.named_groups(file["verifications"]).items()
+            },
+            read_kit(file["kit"]) if "kit" in file else None,
+            _read_networks(file["inputs"]),
         )
 
 

@@ -19,6 +19,8 @@ from procedures.steps import Reading, Step
 __all__ = ["PhaseChecked", "VectorProcedure", "is_absorbing", "one_way_channels"]
 
 _ONE_WAY = {"S11": "reflection", "S21": "transmission"}
+_COARSE = 260e6  # With larger steps, the echoes of a short cable already seem to turn backwards.
+_CLEAR_TURN = 0.3
 
 
 def is_absorbing(step: Step) -> bool:
@@ -38,10 +40,17 @@ class PhaseChecked(OnTestSet, CalibratedProcedure):
 
     def calibrate(self, run: Run) -> Calibration | None:
         calibration = super().calibrate(run)
-        matches = (
-            [x for name, x in calibration.terms.items() if "source" in name] if calibration else []
-        )
-        if calibration is None or not any(map(_turns_backwards, matches)):
+        if calibration is None:
+            return None
+        turns = [_total_turn(x) for name, x in calibration.terms.items() if "source_match" in name]
+        if (
+            not turns
+            or np.diff(calibration.f).max(initial=0) > _COARSE
+            or max(map(abs, turns)) < _CLEAR_TURN
+        ):
+            note = "The sweep is too coarse or too narrow to confirm the sign of the phases."
+            return replace(calibration, comments=(*calibration.comments, note))
+        if sum(turns) < 0:
             return calibration
         doubt = (
             "the source match turns anticlockwise with frequency, which no real reflection does: "
@@ -51,12 +60,12 @@ class PhaseChecked(OnTestSet, CalibratedProcedure):
         return replace(calibration, warnings=(*calibration.warnings, doubt))
 
 
-def _turns_backwards(reflection: Array) -> bool:
-    """A large step between points could as well be a larger one the right way round."""
+def _total_turn(reflection: Array) -> float:
+    """In radians over the sweep; zero if the trace is small, unsteady or too fast to follow."""
     turns = reflection[1:] * reflection[:-1].conj()
-    turn = np.angle(turns.sum())
+    turn = float(np.angle(turns.sum()))
     steady = abs(turns.sum()) > 0.7 * np.abs(turns).sum() > 1e-4 * turns.size
-    return bool(steady and np.pi / 2 < turn * turns.size and turn < np.pi / 2)
+    return turn * turns.size if steady and abs(turn) < 2.5 else 0.0
 
 
 class VectorProcedure(PhaseChecked):

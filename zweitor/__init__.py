@@ -12,7 +12,9 @@ from calibration.recipe_file import load_recipe
 from calibration.standard import Standard
 from calibration.stated import InputUncertainty, Lines, Tolerances
 from calibration.storage import load_calibration, save_calibration
+from calibration.switch_terms import switch_terms_from
 from calibration.tiers import find_adapter, fixture_between, remove_adapter
+from calibration.verification import Verification, verify
 from measure import provenance as _provenance
 from measure.assembly import assemble
 from measure.curves import Curves
@@ -25,7 +27,9 @@ from measure.scikit_rf import from_skrf, to_skrf
 from measure.uncertainty import Uncertainty
 from measure.uncertainty.functions import Estimate, estimate
 from measure.uncertainty.repeats import average
+from measure.uncertainty.tables import with_covariance
 from procedures.operators import Operator
+from procedures.recompute import recompute
 from procedures.record import Run
 from procedures.runner import blank_readings, check_plan, run_plan, run_readings
 from procedures.steps import Step
@@ -61,6 +65,7 @@ __all__ = [
     "Step",
     "Tolerances",
     "Uncertainty",
+    "Verification",
     "ZweitorError",
     "ZweitorWarning",
     "assemble",
@@ -85,13 +90,17 @@ __all__ = [
     "load_run",
     "plot",
     "read",
+    "recompute",
     "remove_adapter",
     "report",
     "run_plan",
     "run_readings",
     "save_calibration",
     "save_plot",
+    "switch_terms_from",
     "to_skrf",
+    "verify",
+    "with_covariance",
     "write",
 ]
 

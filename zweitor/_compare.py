@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.comments import SIMULATED
 from measure.arrays import Array, BoolArray, RealArray
+from measure.comments import SIMULATED
 from measure.curves import Curves
 from measure.errors import InputError, warn
 from measure.grid import describe_band, regrid
@@ -77,14 +77,19 @@ def compare(sources: Sequence[Subject | str | Path], *, device: str | None = Non
     differences = []
     for name in others:
         other = named[name]
-        if isinstance(reference, Network) and isinstance(other, Network):
-            if other.ports == reference.ports and reference.common_z0:
-                other = named[name] = other.renormalised(reference.common_z0)
-            elif other.common_z0 != reference.common_z0:
-                raise InputError(f"{name} and {reference_name} have different reference impedances")
+        if (z0 := _reference_of(reference)) != _reference_of(other):
+            if isinstance(other, Curves) or not z0:
+                raise InputError(
+                    f"{name} cannot be brought to the reference impedance of {reference_name}"
+                )
+            other = named[name] = other.renormalised(z0)
         differences += _differences(name, reference, other, warnings)
     warn(*warnings)
     return Comparison(named, tuple(differences), tuple(warnings))
+
+
+def _reference_of(result: Network | Curves) -> float | None:
+    return result.common_z0 if isinstance(result, Network) else result.z0
 
 
 def _named_result(source: Subject | str | Path, device: str | None) -> tuple[str, Network | Curves]:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from calibration.comments import SIMULATED
 from calibration.correction import Calibration
 from calibration.kit import load_kit
 from calibration.recipe_file import load_recipe
 from calibration.standard import label
 from drivers.sim import SimulatedBench
 from measure.arrays import Array, RealArray
+from measure.comments import SIMULATED
 from measure.documents import Document
 from measure.network import Network
 from procedures.bench import load_bench
@@ -45,6 +45,7 @@ def _network(network: Network) -> dict[str, Any]:
     if z0 is None:
         fixed = (network.z0 == network.z0[0]).all() and not network.z0.imag.any()
         z0 = network.z0[0].real.tolist() if fixed else "complex, or varying with frequency"
+    whole = not network.unmeasured and not network.z0.imag.any()
     return {
         "kind": "network",
         "name": network.name,
@@ -56,6 +57,19 @@ def _network(network: Network) -> dict[str, Any]:
         "noise_points": network.noise.f.size if network.noise else 0,
         "unmeasured": list(network.unmeasured),
         "flagged_points": int(network.flags.any().sum()),
+        "largest_power_gain": float(np.linalg.norm(network.s, 2, axis=(1, 2)).max() ** 2)
+        if whole
+        else None,
+        "largest_nonreciprocity": float(np.abs(network.s - network.s.mT).max())
+        if whole and network.ports > 1
+        else None,
+        "uncertainty": network.uncertainty
+        and {
+            "complete": network.uncertainty.complete,
+            "sources": list(network.uncertainty.budget),
+            "missing": list(network.uncertainty.missing),
+            "largest_95_percent_radius": network.uncertainty.largest_radius(),
+        },
         "warnings": list(network.warnings),
     }
 
@@ -68,10 +82,11 @@ def _calibration(calibration: Calibration) -> dict[str, Any]:
         **_sweep(calibration.f),
         "z0_ohm": calibration.z0,
         "kit": recipe.kit.name if recipe.kit else None,
-        "standards": [label(x.name or x.role, x.port) for x in recipe.standards],
+        "standards": [label(x.title, x.port) for x in recipe.standards],
         **asdict(calibration.origin),
         "worst_conditioning": _largest(calibration.conditioning),
         "largest_residuals": {name: _largest(x) for name, x in calibration.residuals.items()},
+        "comments": list(calibration.comments),
         "warnings": list(calibration.warnings),
     }
 
@@ -92,6 +107,10 @@ def _run(run: Run) -> dict[str, Any]:
         "instruments": {name: asdict(record) for name, record in setup.instruments.items()},
         "calibration": _calibration(run.calibration) if run.calibration else None,
         "devices": {name: _network(result) for name, result in run.results.items()},
+        "parent": setup.parent,
+        "changes": setup.changes,
+        "passed": run.passed,
+        "verifications": {name: x.summary for name, x in run.verifications.items()},
         "curves": {name: curves.names for name, curves in run.curves.items()},
         "warnings": list(run.warnings),
     }
@@ -113,7 +132,7 @@ def _document(path: Path) -> dict[str, Any]:
         return {"kind": "plan", "steps": [step.instruction for step in check_plan(path)]}
     if "method" in keys:
         recipe = load_recipe(path)
-        names = [label(x.name or x.role, x.port) for x in recipe.standards]
+        names = [label(x.title, x.port) for x in recipe.standards]
         return {"kind": "recipe", "method": recipe.method, "standards": names}
     kit = load_kit(path)
     names = [label(standard.name, standard.port) for standard in kit.standards]

@@ -7,6 +7,7 @@ from measure.errors import InputError, warn
 from measure.formats import write
 from measure.network import Network
 from measure.output import file_stems
+from measure.uncertainty.tables import write_covariance_csv
 from procedures.record import Run
 from procedures.storage import load_run
 
@@ -17,7 +18,7 @@ def export(
     """Write each device of a run to `folder/<device>.sNp`, and return the paths.
 
     Results without a phase go to `<device>.csv`, and curves beside a network to
-    `<device>-curves.csv`.
+    `<device>-curves.csv`. A covariance goes to `<device>.covariance.csv`.
 
     Args:
         csv: Write CSV instead of Touchstone.
@@ -44,4 +45,8 @@ def export(
             write_curves_csv(result, path)
         else:
             write(result, path)
+    for path, result in list(files.items()):
+        if isinstance(result, Network) and result.uncertainty and result.uncertainty.budget:
+            write_covariance_csv(result, covariance := path.with_suffix(".covariance.csv"))
+            files[covariance] = result
     return list(files)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from calibration.comments import SIMULATED
 from calibration.correction import Calibration
+from measure.comments import SIMULATED
 from measure.curves import Curves
 from measure.errors import InputError
 from measure.grid import describe_band
@@ -22,6 +22,7 @@ from zweitor._describe import describe
 from zweitor._load import Subject, load
 from zweitor._plots import plot
 from zweitor._plots.curves import panels_of
+from zweitor._plots.uncertainty import has_budget
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +32,7 @@ _CAPTIONS = {
     "magnitude": "Magnitude",
     "phase": "Phase",
     "group-delay": "Group delay",
+    "budget": "Uncertainty budget",
 }
 _TABLE_ROWS = 5
 
@@ -96,7 +98,24 @@ def _calibration(calibration: Calibration) -> dict[str, Any]:
     return describe(calibration) | {
         "band": describe_band(calibration.f),
         "image": _embedded(plot(calibration)),
+        "lines": _embedded(plot(_lines(calibration)))
+        if "effective_permittivity" in calibration.solved
+        else None,
     }
+
+
+def _lines(calibration: Calibration) -> Curves:
+    solved = calibration.solved
+    columns = {
+        "effective_permittivity": solved["effective_permittivity"].real,
+        "loss_per_metre_db": 20 * np.log10(np.e) * solved["propagation_constant"].real,
+    }
+    return Curves(
+        calibration.f,
+        columns,
+        comments=[SIMULATED] * calibration.origin.simulated,
+        flags=calibration.flags,
+    )
 
 
 def _run_device(run: Run, name: str) -> dict[str, Any]:
@@ -110,6 +129,10 @@ def _run_device(run: Run, name: str) -> dict[str, Any]:
     if curves:
         caption = ", ".join(quantity.split(" (")[0] for quantity in panels_of(curves))
         shown["images"][caption.capitalize()] = _embedded(plot(curves))
+    if verification := run.verifications.get(name):
+        shown["images"] = {
+            f"Verification {verification.summary}": _embedded(plot(verification.curves))
+        } | shown["images"]
     return shown
 
 
@@ -134,7 +157,8 @@ def _curves_table(curves: Curves) -> list[list[str]]:
 
 
 def _device(name: str, network: Network, raw: Network | None) -> dict[str, Any]:
-    kinds = [kind for kind in _CAPTIONS if kind != "group-delay" or network.f[0] < network.f[-1]]
+    possible = {"group-delay": network.f[0] < network.f[-1], "budget": has_budget(network)}
+    kinds = [kind for kind in _CAPTIONS if possible.get(kind, True)]
     return describe(network) | {
         "name": name,
         "band": describe_band(network.f),

@@ -48,7 +48,7 @@ class Method(NamedTuple):
         require: Raises what the standards lack, worded to follow the method's name.
         ports: Where one-port standards are, unless they say; if empty, wherever there is data.
         unknown: The roles whose definition serves only as an estimate.
-        switch_terms: Whether the data must be free of the switch's mismatch, or come with its terms.
+        switch_terms: Whether the data must be free of switch terms, or come with them.
     """
 
     solve: Callable[[Observations], Solution]

@@ -15,12 +15,11 @@ from calibration._solvers.method import (
     need_thru,
 )
 from calibration._solvers.sol import diagnose_ports
-from measure.arrays import Array, BoolArray, RealArray, sealed
-from measure.roots import Root, choose_root, root_near
+from measure.arrays import Array, BoolArray, sealed
+from measure.roots import choose_root, root_near
 from measure.two_port import TwoPort
 
 _LEAST_PASSED, _MOST_PASSED = 1e-3, 1.1
-_SMOOTH = 0.3
 
 
 def _require(observations: Observations) -> None:
@@ -37,7 +36,7 @@ def _solve(observations: Observations) -> Solution:
 
     def choose() -> Array:
         s = _corrected(measured, *ports)
-        passed, unsure = _transmission(s.s12 * s.s21, observations.f, thru.estimate)
+        passed, unsure = choose_root(s.s12 * s.s21, observations.f, thru.estimate)
         found.append((s._replace(s12=passed, s21=passed), unsure))
         return np.asarray(s.s21 / passed)
 
@@ -62,26 +61,6 @@ def _corrected(m: TwoPort, one: PortTerms, other: PortTerms) -> TwoPort:
     return TwoPort(
         (b11 * a22 - back_2) * scale, b12 * scale, m.s21 * scale, (b22 * a11 - back_1) * scale
     )
-
-
-def _transmission(square: Array, f: RealArray, estimate: Array | None) -> Root:
-    """A smooth sweep that starts near its estimate needs none of the care that takes the time."""
-    if estimate is not None:
-        left = square / (estimate * estimate)
-        size = np.abs(left)
-        if left[0].real > 0 and (np.abs(left[1:] - left[:-1]) < _SMOOTH * size[1:]).all():
-            return Root(estimate * _continuous_root(left, size), np.zeros(f.size, bool))
-    return choose_root(square, f, estimate)
-
-
-def _continuous_root(square: Array, size: Array) -> Array:
-    if square.real.min() > 0:
-        # The half-angle formula is quicker than a complex root.
-        return np.asarray((square + size) * (1 / np.sqrt(2 * (square.real + size))))
-    root = np.sqrt(square)
-    crossed = (root[1:] * root[:-1].conj()).real < 0
-    np.negative(root[1:], out=root[1:], where=np.logical_xor.accumulate(crossed))
-    return np.asarray(root)
 
 
 def _diagnose(observations: Observations, thru: TwoPort, unsure: BoolArray) -> Diagnosis:

@@ -7,6 +7,7 @@ that no test set could have. Each check looks for one such symptom, then for its
 from calibration._error_model import ErrorModel
 from calibration._observations import Observations
 from calibration.mistakes._evidence import Evidence, Mistake
+from calibration.mistakes._lines import check_lines
 from calibration.mistakes._port import check_port
 from calibration.mistakes._response import check_response
 from calibration.mistakes._swap import check_swap
@@ -29,7 +30,7 @@ def find_mistakes(observations: Observations, model: ErrorModel) -> list[Mistake
         return [mistake]
     if found := [mistake for port in evidence.ports if (mistake := check_port(evidence, port))]:
         return found
-    if mistake := check_thru(evidence) or check_agreement(evidence):
+    if mistake := check_thru(evidence) or check_lines(evidence) or check_agreement(evidence):
         return [mistake]
     if evidence.count < observations.f.size:
         observations = evidence.sample

@@ -32,6 +32,10 @@ class Evidence:
             )
             self.count, self._points = usable.size, usable[:: max(usable.size // _SAMPLE_POINTS, 1)]
 
+    def thin(self, values: Array) -> Array:
+        """The values at the sample's points."""
+        return values[self._points]
+
     def size(self, values: Array) -> Array:
         """The magnitudes at the sample's points."""
         return np.asarray(np.abs(values[self._points]))

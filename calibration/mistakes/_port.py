@@ -40,7 +40,11 @@ def check_port(evidence: Evidence, port: int) -> Mistake | None:
     alike = contrasts.mistake()
     if _is_upside_down(sample, port):
         cause = f"the readings at port {port} seem to be the reference over the test signal"
-        return blame(items, f"{cause}: check the detector's 'ratio' setting", certain=True)
+        return blame(
+            items,
+            f"{cause}: check the routes, and the detector's 'ratio' setting if it has one",
+            certain=True,
+        )
     if alike and len(items) == 3:
         return alike
     story = _best_story(sample, port, swaps_only=alike is not None)

@@ -18,6 +18,9 @@ def check_thru(evidence: Evidence) -> Mistake | None:
         if not share(evidence.size(thru.measured.seen_from(port).s21)):
             hint = "; use the one-path method if the analyser measures one way" * (port == 2)
             return blame([thru], f"{thru} passes nothing from port {port}{hint}", certain=True)
+    if _reads_one_path_twice(evidence.thin(thru.measured.s11), evidence.thin(thru.passed)):
+        message = f"{thru} reads alike in reflection and transmission: was the detector switched?"
+        return blame([thru], message, certain=True)
     if thru.actual is None:
         return _check_unknown_thru(evidence, thru)
     for path in map(evidence.all.path_terms, evidence.ports):
@@ -36,6 +39,14 @@ def check_thru(evidence: Evidence) -> Mistake | None:
                 certain=False,
             )
     return _leaking_standard(evidence, thru.passed)
+
+
+def _reads_one_path_twice(reflected: Array, passed: Array) -> bool:
+    change = passed - reflected
+    # At a few points they may be alike by chance.
+    return passed.size >= 5 and bool(
+        np.vdot(change, change).real < 0.15**2 * np.vdot(passed, passed).real
+    )
 
 
 def _check_unknown_thru(evidence: Evidence, thru: Observation) -> Mistake | None:

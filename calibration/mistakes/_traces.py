@@ -34,7 +34,9 @@ def _may_be_computed(items: Sequence[Observation], repeated: Observation) -> boo
     return repeated.role == "load" or all(
         np.array_equal(one.measured, other.measured)
         for one, other in combinations(items, 2)
-        if one.port != other.port and np.array_equal(one.actual, other.actual)
+        if one.port != other.port
+        and one.role == other.role
+        and np.array_equal(one.actual, other.actual)
     )
 
 

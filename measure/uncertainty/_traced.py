@@ -1,8 +1,8 @@
 """Exact derivatives of ordinary arithmetic on arrays, by recording it and walking back.
 
 A calibration has a hundred inputs and four outputs, so walking back from the outputs is far cheaper
-than carrying every input's derivative forward. Nothing here mixes frequencies. A result y depends on
-a complex x as dy = a dx + b conj(dx); b is None as long as all steps are analytic.
+than carrying every input's derivative forward. Nothing here mixes frequencies. A result y depends
+on a complex x as dy = a dx + b conj(dx); b is None as long as all steps are analytic.
 """
 
 from collections.abc import Callable, Sequence

@@ -42,7 +42,7 @@ class Uncertainty:
 
     @classmethod
     def circular(cls, source: str, deviations: Array) -> "Uncertainty":
-        """Independent quantities, whose two parts have the `deviations`, shaped (frequency, quantity)."""
+        """Independent quantities; a deviation, by frequency and quantity, is of each part."""
         variances = np.repeat(np.reshape(deviations, (len(deviations), -1)) ** 2, 2, axis=1)
         return cls({source: sealed(variances[:, :, None] * np.eye(variances.shape[1]))})
 
@@ -64,6 +64,19 @@ class Uncertainty:
         if self.complete:
             return ""
         return f"the uncertainty budget is incomplete: none is stated for {', '.join(self.missing)}"
+
+    def largest_radius(self) -> float | None:
+        """Of all the 95 % ellipses; None if no source is stated."""
+        count = self.covariance.shape[1] // 2 if self.budget else 0
+        return max((float(self.radius(quantity).max()) for quantity in range(count)), default=None)
+
+    def summary(self) -> list[str]:
+        """What to say in a file that cannot hold the covariance."""
+        radius = self.largest_radius()
+        lines = (
+            [] if radius is None else [f"Every 95 % region lies within {radius:.2g} of its value."]
+        )
+        return lines + ([f"T{self.caveat[1:]}."] if self.missing else [])
 
     def block(self, quantity: int, source: str | None = None) -> RealArray:
         """One quantity's 2 x 2 covariances, in all or from one source."""

@@ -75,8 +75,9 @@ def _refuse_impossible(table: Table, covariance: Array) -> None:
         )
 
 
-def with_covariance(network: Network, path: Path) -> Network:
-    """The network, with the covariance of a file that covers its band."""
+def with_covariance(network: Network, path: str | Path) -> Network:
+    """The network with the covariance of a CSV file, cut to the band of that file."""
+    path = Path(path)
     stated = read_covariance_csv(path, 1.0)
     if stated.ports != network.ports:
         raise InputError.at(path, None, f"is for a {stated.ports}-port, not a {network.ports}-port")

@@ -62,12 +62,32 @@ class NullBridge(PhaseChecked):
         flags = Flags(flags_of(reading, channels), reading.f.size)
         for null in nulls.values():
             flags |= null.flags
-        return Ratios({name: null.wave for name, null in nulls.items()}, flags)
+        waves = {name: null.wave for name, null in nulls.items()}
+        return Ratios(
+            waves,
+            flags,
+            (),
+            {name: null.uncertainty(self._resolution) for name, null in nulls.items()},
+        )
+
+    @property
+    def _resolution(self) -> tuple[float, float] | None:
+        """The two dials' steps, if the bench file says what the dials are."""
+        if not (self.test_set.attenuator and self.test_set.phase_shifter):
+            return None
+        attenuator, shifter = (
+            self.test_set.scale(x, self.plan.bench.instruments) for x in self.dials
+        )
+        return attenuator.step, shifter.step
 
     def compute(self, run: Run) -> Run:
         run, counting = super().compute(run), latest(run.readings)
         curves = {}
-        for device in (device for device in self.devices if device.name in run.results):
+        for device in (
+            device
+            for device in self.devices
+            if device.name in run.results and len(device.pairs) == 1
+        ):
             depths: dict[str, Array] = {}
             for step, names in zip(device.steps, (("s11", "s21"), ("s22", "s12")), strict=False):
                 nulls = self._nulls(step, counting[step.name]).values()

@@ -1,16 +1,19 @@
 """The unknown wave u from powers read with a known wave w added: P = G |u + w|^2 + offset."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from measure.arrays import Array, BoolArray
 from measure.fitting import LinearFit, Value
+from measure.uncertainty import Errors, Uncertainty, propagate
 
 SHALLOW = "shallow null"
 ILL_CONDITIONED = "ill-conditioned dial settings"
 
+_RESOLUTION = "dial resolution"
 _MAX_ERROR_GAIN = 10.0
 
 
@@ -45,6 +48,30 @@ class Null(NamedTuple):
     wave: Array
     depth_db: Array
     flags: dict[str, BoolArray]
+    settings: tuple[Array, Array, Array]
+    """The reference waves, the powers and the weights that it was fitted to."""
+
+    def uncertainty(self, steps: tuple[float, float] | None) -> Uncertainty:
+        """From each dial's being anywhere within half a step, in dB and degrees, of its reading."""
+        if steps is None:
+            return Uncertainty({}, [_RESOLUTION])
+        nepers, radians = steps[0] * np.log(10) / 20 / 12**0.5, np.radians(steps[1]) / 12**0.5
+
+        def calculation(errors: Errors, by_hand: bool) -> list[Value]:
+            waves, powers, weights = (list(x[errors.points].T) for x in self.settings)
+            true = [
+                w * (1 + errors.real(_RESOLUTION, nepers) + 1j * errors.real(_RESOLUTION, radians))
+                for w in waves
+            ]
+            return [-true[0] if by_hand else fit_wave(true, powers, weights)[0]]
+
+        # A null found by hand is one setting, and as good as the dials there.
+        alone = (np.count_nonzero(self.settings[0], axis=1) == 1)[:, None, None]
+        found, fitted = (
+            propagate(partial(calculation, by_hand=x), self.wave.size)
+            for x in (True, bool(alone.all()))
+        )
+        return Uncertainty({_RESOLUTION: np.where(alone, found.covariance, fitted.covariance)})
 
 
 def evaluate(waves: Array, powers: Array) -> Null:
@@ -73,4 +100,5 @@ def evaluate(waves: Array, powers: Array) -> Null:
             ILL_CONDITIONED: unsolved & ~by_hand,
             SHALLOW: is_shallow(left, unknown, strongest) & ~by_hand & ~unsolved,
         },
+        (waves, powers, weights),
     )

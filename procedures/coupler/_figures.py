@@ -28,6 +28,7 @@ _PATHS = {
     "coupled": ("input", "coupled port", (1, 0, 2)),
     "isolated": ("output", "coupled port", (0, 1, 2)),
 }
+_EXCHANGED = "the coupled path passes more than the main line: are the two exchanged?"
 _LIMITED = "directivity beyond what the loads can show"
 
 
@@ -93,7 +94,14 @@ class CouplerFigures(PowerProcedure):
             }
         f = reference.f
         wrong_way = "the isolated path passes more than the coupled one: is the coupler reversed?"
-        flags = Flags({_LIMITED: leak.low == 0, wrong_way: leak.low > coupled.high}, f.size)
+        flags = Flags(
+            {
+                _LIMITED: leak.low == 0,
+                wrong_way: leak.low > coupled.high,
+                _EXCHANGED: coupled.value > 1.5 * through.value,
+            },
+            f.size,
+        )
         for reading in [reference, *readings.values()]:
             flags |= flags_of(reading, [Channel("power")])
         return Curves(f, columns, comments=self.comments, warnings=flags.describe(f), flags=flags)

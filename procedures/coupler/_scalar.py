@@ -34,11 +34,10 @@ class ScalarCoupler(PowerProcedure, CalibratedProcedure):
 
     kinds = COUPLERS
     methods = ("one-path", "sol")
+    plan_keys = ("method", "kit", "standards", "strict", "z0")
+    device_keys = ("ports", "port")
 
     def __init__(self, plan: Plan) -> None:
-        if plan.calibration or plan.written.isolation:
-            key = "calibration" if plan.calibration else "isolation"
-            raise plan.document.error("a scalar measurement has none", key)
         super().__init__(plan)
         self._by_role: dict[str, Step] = {entry.role: entry.step for entry in self.standards}
         if {entry.role for entry in self.standards[:3]} != {"short", "open", "load"} or len(
@@ -46,9 +45,10 @@ class ScalarCoupler(PowerProcedure, CalibratedProcedure):
         ) < len(self.standards):
             raise plan.document.error("one short, one open and one load are needed", "standards")
         for index, device in enumerate(self.devices):
-            if not (device.port or device.flipped):
-                cause = "the bounds need both directions, so the device must be turned round"
-                raise plan.document.error(cause, "devices", index, "turn_round")
+            if len(device.pairs) > 1:
+                raise plan.document.error(
+                    "magnitudes are given for one or two ports", "devices", index, "ports"
+                )
         needed = ["directivity", "source_match", *["load_match"] * ("thru" in self._by_role)]
         for key in needed:
             if getattr(self.test_set, key) is None:
@@ -138,10 +138,10 @@ class ScalarCoupler(PowerProcedure, CalibratedProcedure):
         def seen(reading: Reading) -> Span:
             return _bounds.reflection(self._ratio(reading, "S11").over(tracking), self._errors)
 
-        forward = counting[device.forward.name]
+        forward = counting[device.steps[0].name]
         spans = {"s11": seen(forward)}
-        if device.flipped:
-            both, thru = (forward, counting[device.flipped.name]), by_role["thru"]
+        if not device.port:
+            both, thru = (forward, counting[device.steps[1].name]), by_role["thru"]
             one, other = (self._ratio(x, "S21").over(self._ratio(thru, "S21")) for x in both)
             actual = TwoPort.of(self._actual("thru", thru))
             spans = _bounds.two_port(
@@ -158,7 +158,14 @@ class ScalarCoupler(PowerProcedure, CalibratedProcedure):
             for suffix, values in zip(("", "_min", "_max"), span, strict=True)
         }
         warnings = [*doubts, *flags.describe(f)]
-        return Curves(f, columns, comments=[*self.comments, _NOTE], warnings=warnings, flags=flags)
+        return Curves(
+            f,
+            columns,
+            comments=[*self.comments, _NOTE],
+            warnings=warnings,
+            flags=flags,
+            z0=self.plan.z0,
+        )
 
     def _contradictions(
         self, by_role: Mapping[str, Reading], seen: Callable[[Reading], Span]

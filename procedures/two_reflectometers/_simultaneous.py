@@ -5,15 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from calibration.correction import Calibration
+from calibration.correction import Calibration, Disturbance
 from measure.arrays import Array, BoolArray, quotient
 from measure.curves import Curves
 from measure.errors import warn
 from measure.fitting import LinearFit, Value
 from measure.flags import Flags
 from measure.network import Network
-from measure.roots import choose_root
+from measure.roots import choose_root, root_near
 from measure.two_port import TwoPort
+from measure.uncertainty import Errors
+from measure.uncertainty.repeats import average
 from procedures._schedule import DeviceSteps
 from procedures.calibrated import Ratios
 from procedures.channels import Channel, flags_of
@@ -71,26 +73,40 @@ class SimultaneousFeed(VectorProcedure):
     def evaluate(self, device: DeviceSteps, calibration: Calibration, run: Run) -> Run:
         if device.port:
             return super().evaluate(device, calibration, run)
-        reading = latest(run.readings)[device.forward.name]
-        waves, f = self.waves(device.forward, reading), reading.f
-        frame = self.raw_device(device, device.forward, run)
+        (step,) = device.steps
+        frame, phases = self.raw_device(device, step, run), self.plan.written.phases
+        sweeps = [self.waves(step, sweep) for sweep in latest(run.readings)[step.name].sweeps()]
+        waves, f = sweeps[0], frame.f
 
-        def corrected(port: int, phase: float) -> Network:
-            ratio = quotient(*(waves[_name(wave, port, phase)] for wave in "ba"))
-            raw = frame.replace(s=ratio, z0=self.plan.z0, unmeasured=())
-            return calibration.correct(raw, port=port)
+        def raw(port: int, phase: float) -> Network:
+            ratios = (quotient(*(x[_name(wave, port, phase)] for wave in "ba")) for x in sweeps)
+            return average([frame.replace(s=x, z0=self.plan.z0, unmeasured=()) for x in ratios])
 
-        phases = self.plan.written.phases
-        first, second = ([corrected(port, phase) for phase in phases] for port in (1, 2))
+        raws = {port: [raw(port, phase) for phase in phases] for port in (1, 2)}
+        first, second = ([calibration.correct(x, port=port) for x in raws[port]] for port in raws)
         r1, r2 = ([network.s[:, 0, 0] for network in networks] for networks in (first, second))
-        s11, s22, product, misfit = _solve(r1, r2)
+        s11, s22, product, residuals = _solve(r1, r2)
         feeds = [quotient(*(waves[_name("a", port, phase)] for port in (2, 1))) for phase in phases]
         masks = {
             "ill-conditioned phase settings": _is_ill_conditioned(feeds, r1, r2),
-            "the phase settings disagree": misfit > _MAX_MISFIT,
+            "the phase settings disagree": np.abs(residuals).max(axis=0) > _MAX_MISFIT,
         }
-        entry = next(entry for entry in self.plan.written.devices if entry.name == device.name)
-        result = _assemble(first[0], entry, (s11, s22, product), Flags(masks, f.size))
+        result = _assemble(first[0], device.entry, (s11, s22, product), Flags(masks, f.size))
+
+        def calculation(bench: Disturbance, errors: Errors) -> Sequence[Value]:
+            r1_, r2_ = (
+                [
+                    bench.corrected(x, r[errors.points], port)
+                    for x, r in zip(raws[port], true, strict=True)
+                ]
+                for port, true in ((1, r1), (2, r2))
+            )
+            s11, s22, product, _ = _solve(r1_, r2_)
+            passed = root_near(product, result.s[errors.points, 1, 0])
+            s = bench.as_connected([s11, passed, passed, s22], None)
+            return [s[0], 0, 0, s[3]] if result.unmeasured else s
+
+        result = result.replace(uncertainty=calibration.propagate(calculation, raws[1] + raws[2]))
         warn(*result.warnings)
         columns = {"s12s21_mag": np.abs(product), "s12s21_deg": np.angle(product, deg=True)}
         curves = Curves(f, columns, comments=self.comments, flags=result.flags)
@@ -106,7 +122,7 @@ def _name(wave: str, port: int, phase: float | None) -> str:
 
 
 def _solve(r1: Sequence[Value], r2: Sequence[Value]) -> tuple[Value, Value, Value, Value]:
-    """S11, S22, S12 S21 and the misfit, from (r1 - S11) (r2 - S22) = S12 S21 at each setting.
+    """S11, S22, S12 S21 and the residuals, from (r1 - S11) (r2 - S22) = S12 S21 at each setting.
 
     Counted from the mean readings, the unknowns shrink with the device's transmission, so a device
     that passes nothing gives its two reflections and not 0/0.
@@ -117,12 +133,7 @@ def _solve(r1: Sequence[Value], r2: Sequence[Value]) -> tuple[Value, Value, Valu
     fit = LinearFit([*rows, [1e-12, 0, 0], [0, 1e-12, 0]], [*targets, 0, 0])
     shift_1, shift_2, rest = fit.solution
     product = rest + shift_1 * shift_2
-    return (
-        mean_1 + shift_1,
-        mean_2 + shift_2,
-        product,
-        abs(np.array(fit.residuals[: len(r1)])).max(axis=0),
-    )
+    return mean_1 + shift_1, mean_2 + shift_2, product, fit.residuals[: len(r1)]
 
 
 def _is_ill_conditioned(
@@ -145,16 +156,20 @@ def _assemble(
     f, comments, warnings = frame.f, list(frame.comments), list(frame.warnings)
     passed: Value = 0
     if device.reciprocal:
+        comments.append(
+            "S21 and S12 are the root of their product: the device is taken to be reciprocal."
+        )
         delay = device.delay_estimate
         passed, unsure = choose_root(
             product, f, None if delay is None else np.exp(-2j * np.pi * f * delay)
         )
+        if delay is None and f.size > 1:
+            comments.append(
+                f"Their sign holds if the delay is below {0.35e9 / np.diff(f).max():.3g} ns."
+            )
         advice = "give a closer" if delay is not None else "give a"
         reason = f"the sign of S21 and S12 is unclear ({advice} delay_estimate)"
         flags |= {reason: unsure & (np.abs(passed) > _NEGLIGIBLE)}
-        comments.append(
-            "S21 and S12 are the root of their product: the device is taken to be reciprocal."
-        )
     else:
         warnings.append(
             "only the product of S21 and S12 is measured, unless the device is 'reciprocal'"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from calibration.comments import FOUR_WAVES
 from measure.arrays import quotient
+from measure.comments import FOUR_WAVES
 from measure.two_port import TwoPort
 from procedures.calibrated import Ratios
 from procedures.channels import Channel, flags_of
@@ -17,7 +17,17 @@ class SwitchedSource(VectorProcedure):
     """With all four waves known in both states, S = B A^-1 whatever the idle port reflects."""
 
     kinds = ("dual-reflectometer",)
-    methods = ("eight-term", "solt", "sol")
+    methods = (
+        "eight-term",
+        "trl",
+        "multiline-trl",
+        "solr",
+        "lrm",
+        "lrrm",
+        "sixteen-term",
+        "solt",
+        "sol",
+    )
 
     def channels(self, step: Step) -> list[Channel]:
         ports = sorted({int(parameter[2]) for parameter in step.parameters})
@@ -51,4 +61,4 @@ class SwitchedSource(VectorProcedure):
 def _may_be_weak(step: Step, wave: str, driven: bool) -> bool:
     if wave == "a":
         return not driven
-    return is_absorbing(step) or (step.role == "thru" and driven)
+    return is_absorbing(step) or (step.role in ("thru", "line") and driven) or step.role == "pair"

@@ -13,6 +13,12 @@ sweep:
 kit: maury_8050ck10_plug  # a built-in kit, or the path of your own kit file
 method: one-path
 
+uncertainty:              # standard uncertainties, as ratios of waves
+  noise: 0.0005
+  repeatability: 0.0003
+  drift: 0
+  standards: 0.002
+
 devices:
   - name: dut
     ports: 2

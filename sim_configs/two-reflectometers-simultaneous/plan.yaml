@@ -14,6 +14,12 @@ kit: maury_8050ck10_plug  # a built-in kit, or the path of your own kit file
 method: sol
 phases: [0, 90, 180, 270]
 
+uncertainty:              # standard uncertainties, as ratios of waves
+  noise: 0.0007
+  repeatability: 0.0003
+  drift: 0
+  standards: 0.002
+
 devices:
   - name: dut
     ports: 2

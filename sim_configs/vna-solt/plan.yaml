@@ -15,6 +15,12 @@ kit: maury_8050ck10_plug  # a built-in kit, or the path of your own kit file
 method: solt              # or one-path, sol, response
 isolation: true           # also measure the leakage between the ports
 
+uncertainty:              # standard uncertainties, as ratios of waves
+  noise: 0.0001
+  repeatability: 0.0003
+  drift: 0
+  standards: 0.002
+
 devices:
   - name: dut
     ports: 2

@@ -1,5 +1,7 @@
 """Sliding loads, offset shorts, and the 8-term model's freedom in its standards."""
 
+import warnings
+
 import numpy as np
 import pytest
 import skrf
@@ -115,3 +117,16 @@ def test_ratios_upside_down_are_named():
     ]
     with pytest.raises(InputError, match="'ratio' setting"):
         Recipe("sol", inverse).solve()
+
+
+@pytest.mark.parametrize("reflection", [0, 0.001, 0.003])
+def test_a_sliding_load_so_good_that_it_shows_only_noise_gives_no_spikes(reflection):
+    f = np.linspace(1e9, 2e9, 1001)
+    bench = Hardware.drawn(np.random.default_rng(1), f, noise=3e-4)
+    standards = short_and_open(bench) + sliding(bench, (0, 0.02, 0.04), reflection)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*was it moved")
+        assert (
+            np.abs(Recipe("sol", standards).solve().correct(bench.reflect(0, port=1)).s).max()
+            < 0.03
+        )

@@ -96,7 +96,7 @@ def lrm_standards(bench, random):
 
 
 def lrrm_standards(bench, random):
-    """The load has an inductance that its definition lacks. The thru is well short of 90 degrees."""
+    """The load has an inductance that its definition lacks. The thru stays below 90 degrees."""
     f, resistance = bench.f, bench.z0 * random.uniform(0.9, 1.1)
     impedance = resistance + 2j * np.pi * f * random.uniform(-100e-12, 100e-12)
     defined, load = ((z - bench.z0) / (z + bench.z0) + 0 * f for z in (resistance, impedance))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import zweitor
-from calibration.comments import SIMULATED
+from measure.comments import SIMULATED
 from tests.forward_model import Hardware, delay, echo, matrix, passive_device
 from zweitor import InputError, InputUncertainty, Network, Recipe, ZweitorWarning, fixture_between
 

@@ -3,7 +3,7 @@ import pytest
 import skrf
 
 import zweitor
-from calibration.comments import SIMULATED
+from measure.comments import SIMULATED
 from tests.forward_model import delay, matrix, passive_device
 from zweitor import InputError, Network, Uncertainty, ZweitorWarning, deembed, extend_ports
 

@@ -62,3 +62,24 @@ def test_the_root_changes_sign_through_a_transmission_zero(notch, loss):
 )
 def test_it_says_when_it_cannot_decide(f, turn):
     assert choose_root((turn * delay(f, 0.4e-9)) ** 2, f).unsure.all()
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 5, 6])
+def test_a_high_pass_has_no_clear_sign_at_0_hz(order):
+    f = np.linspace(0.5e9, 2e9, 201)
+    poles = np.exp(1j * np.pi * (2 * np.arange(order) + order + 1) / (2 * order))
+    true = 1 / np.prod(1.2e9 / (1j * f[:, None]) - poles, axis=1)
+    errors, unsure = wrong(true, f)
+    assert not (errors & ~unsure).any()
+
+
+def test_a_delay_that_seems_negative_hides_whole_turns():
+    f = np.linspace(0.5e9, 2e9, 31)
+    assert choose_root(delay(f, 9e-9) ** 2, f).unsure.all()
+
+
+@pytest.mark.parametrize("zero", np.linspace(10.4e9, 10.6e9, 21))
+def test_a_transmission_zero_is_followed_wherever_it_lies_between_points(zero):
+    f = np.linspace(1e9, 20e9, 96)
+    true = np.cos(np.pi / 2 * f / zero) + 0j
+    assert np.allclose(choose_root(true**2, f, 1).value, true)

@@ -66,7 +66,7 @@ def test_without_noise_and_dial_steps_the_result_is_exact(tmp_path, name):
 def test_devices_at_the_extremes(tmp_path, name, s):
     device = zweitor.Network(F, matrix(*s) * delay(F, 0.1e-9)[:, None, None], 50)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*(noise floor|sign of S21)")
+        warnings.filterwarnings("ignore", ".*(noise floor|sign of S21|reads as)")
         assert error(run(prepare(tmp_path, name, device)), device) < 0.03
 
 
@@ -289,7 +289,7 @@ def test_a_bench_without_a_good_fixed_load(tmp_path, standards, steps):
             "procedure: needs a bench whose test_set is of the kind bridge",
         ),
         ("plan", [], {"procedure": "cupler"}, "did you mean 'coupler'"),
-        ("plan", [], {"method": "solt"}, "no method 'solt'"),
+        ("plan", [], {"method": "solt"}, "solt does not suit this bench"),
         ("plan", [], {"phases": [0, 1, 2]}, "phases: means nothing to the procedure coupler"),
         ("plan", [], {"max_power": "-3 dBm"}, "exceeds max_power"),
         (
@@ -326,3 +326,27 @@ def test_what_the_bench_cannot_do_is_refused_before_it_is_touched(
 def test_the_test_sets_loss_counts_towards_the_power_cap(tmp_path):
     plan = prepare(tmp_path, "bridge", test_set={"min_loss": "6 dB"}, max_power="-5 dBm")
     assert error(run(plan), device_for("bridge")) < 0.03
+
+
+@pytest.mark.parametrize(
+    ("name", "stuck"), [("coupler", {109: 0, 110: 1}), ("bridge-null", {"A": 0, "B": 1})]
+)
+def test_a_switch_that_does_not_move_stops_the_run(tmp_path, name, stuck):
+    plan = prepare(tmp_path, name)
+    edit(tmp_path / "bench.yaml", "test_set", "routes", transmission={"switch": stuck})
+    with pytest.raises(InputError, match="was the detector switched"):
+        run(plan)
+
+
+def test_a_device_that_is_never_turned_round_leaves_a_warning(tmp_path):
+    class Lazy(Person):
+        def connect(self, step):
+            if not step.name.startswith("turned"):
+                super().connect(step)
+
+    plan = prepare(tmp_path, "coupler")
+    with (
+        served_as_real(tmp_path) as bench,
+        pytest.warns(ZweitorWarning, match="reads as 'device: dut'"),
+    ):
+        run(plan, operator=Lazy(bench))

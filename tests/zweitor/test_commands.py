@@ -184,7 +184,7 @@ def test_names_stay_text_everywhere(command, tmp_path, monkeypatch):
 
     command("export", tmp_path / "run.h5", "--out", tmp_path / "out", "--csv")
     files = list((tmp_path / "out").iterdir())
-    assert len({path.name.lower() for path in files if path.is_file()}) == len(NAMES)
+    assert len({path.name.lower() for path in files if path.is_file()}) == 2 * len(NAMES)
     cells = [
         cell
         for path in files

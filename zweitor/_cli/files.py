@@ -90,7 +90,7 @@ def plot(
     out: Annotated[Path, out_option("A .png, .svg or .pdf file.")],
     kind: Annotated[
         str | None,
-        typer.Option(help="smith, magnitude, phase, group-delay, error-terms or curves."),
+        typer.Option(help="smith, magnitude, phase, group-delay, error-terms, budget or curves."),
     ] = None,
     device: Device = None,
 ) -> None:

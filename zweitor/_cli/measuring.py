@@ -17,7 +17,7 @@ from zweitor._cli.app import (
     protect,
     require_hdf5_name,
 )
-from zweitor._console import ConsoleOperator, say, show_progress
+from zweitor._console import ConsoleOperator, plain, say, show_progress
 from zweitor._demo import against_truth
 
 
@@ -73,7 +73,29 @@ def run(
         else _run(plan, out, resume, force)
     )
     say(f"{'Simulated run' if done.setup.simulated else 'Run'} complete.")
+    _conclude(done, out)
+
+
+@app.command()
+def recompute(
+    run: Path,
+    out: Annotated[Path, out_option("The HDF5 file of the new run.")],
+    kit: Annotated[str | None, typer.Option(help="A built-in kit, or a kit file.")] = None,
+    method: Annotated[str | None, typer.Option(help="Another calibration method.")] = None,
+    force: Force = False,
+) -> None:
+    """Compute a stored run again from its raw readings, into a new file."""
+    require_hdf5_name(out)
+    method = method and method.lower().replace("_", "-")
+    _conclude(zweitor.recompute(run, out, kit=kit, method=method, force=force), out)
+
+
+def _conclude(done: zweitor.Run, out: Path) -> None:
     list_files([out])
+    for name, verification in done.verifications.items():
+        print(plain(f"Verification with {name} {verification.summary}."))
+    if not done.passed:
+        raise typer.Exit(1)
 
 
 def _run(plan: Path, out: Path, resume: bool, force: bool) -> zweitor.Run:

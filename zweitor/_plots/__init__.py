@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calibration.comments import SIMULATED
 from calibration.correction import Calibration
+from measure.comments import SIMULATED
 from measure.curves import Curves
 from measure.documents import suggest
 from measure.errors import InputError
@@ -18,6 +18,7 @@ from zweitor._plots.error_terms import draw_error_terms
 from zweitor._plots.networks import DRAWINGS
 from zweitor._plots.overlay import compared_parameters, draw_overlay
 from zweitor._plots.style import new_figure, stamp
+from zweitor._plots.uncertainty import draw_budget, has_budget
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,20 +37,23 @@ def plot(
     """Draw a network, a calibration, a comparison, or a run's device beside its raw data.
 
     Args:
-        kind: `smith`, `magnitude`, `phase`, `group-delay`, `error-terms` or `curves`.
+        kind: `smith`, `magnitude`, `phase`, `group-delay`, `budget`, `error-terms` or `curves`.
         device: Which device, for a run with several.
         raw: Uncorrected data to show beside a network.
         figure: An empty figure to draw on, such as `plt.figure()`; by default a new one.
     """
     subject = source if isinstance(source, Curves | Comparison) else load(source)
     kind = kind and kind.lower()
-    if kind and kind not in (kinds := [*DRAWINGS, "error-terms", "curves"]):
+    if kind and kind not in (kinds := [*DRAWINGS, "budget", "error-terms", "curves"]):
         raise InputError(f"there is no plot {kind!r}; {suggest(kind, kinds)}")
     if isinstance(subject, Run):
         subject, raw = _part_of(subject, kind, device)
     match subject, kind:
         case Network(), _ if kind is None or kind in DRAWINGS:
             figure = _draw_network(subject, raw, kind or "magnitude", figure)
+        case Network(), "budget" if has_budget(subject):
+            figure = figure or new_figure(9.6, 3.2 if subject.ports == 1 else 5.4)
+            draw_budget(figure, subject)
         case Calibration(), None | "error-terms":
             figure = figure or new_figure(9.6, 6.2)
             draw_error_terms(figure, subject)

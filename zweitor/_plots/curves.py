@@ -6,7 +6,16 @@ import numpy as np
 
 from measure.arrays import Array
 from measure.curves import Curves, unit_of
-from zweitor._plots.style import decibels, draw_band, frequency_axis, keep_span, legend, line_style
+from measure.uncertainty.budget import REGION_95
+from zweitor._plots.style import (
+    FLAGGED,
+    decibels,
+    draw_band,
+    frequency_axis,
+    keep_span,
+    legend,
+    line_style,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,6 +53,8 @@ def draw_curves(figure: "Figure", curves: Curves) -> None:
         for name, style in zip(names, styles, strict=True):
             if bounds := curves.bounds(name):
                 draw_band(axes, x, [_shown(name, bound) for bound in bounds], style["color"])
+        if quantity == "distance":
+            axes.axhline(REGION_95, color=FLAGGED, linewidth=1, label="95 % edge")
         legend(axes)
 
 

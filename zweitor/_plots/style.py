@@ -114,7 +114,9 @@ def draw_band(axes: "Axes", x: Array, bounds: Iterable[Array], colour: Any) -> N
     reach = max((top - bottom) / 8, 4.0)
     bottom, top = max(finite.min(), bottom - reach), min(finite.max(), top + reach)
     low, high = (np.clip(bound, 2 * bottom - top, 2 * top - bottom) for bound in (low, high))
-    axes.fill_between(
-        x, low, high, color=colour, alpha=0.18, lw=0, rasterized=x.size > _VECTOR_POINTS
-    )
+    axes.fill_between(x, low, high, **band_style(colour, x.size))
     axes.set_ylim(bottom, top)
+
+
+def band_style(colour: Any, points: int) -> dict[str, Any]:
+    return {"color": colour, "alpha": 0.2, "linewidth": 0, "rasterized": points > _VECTOR_POINTS}

@@ -22,6 +22,7 @@ physics:
   seed: 1
   noise: false
   repeatability: false
+  resolution: false
   # What each device of the plan really is: a Touchstone file, relative to this one.
   devices:
     dut: true-device.s2p

@@ -1,0 +1,110 @@
+"""A check standard, measured, against what its reference data says."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from measure.arrays import Array
+from measure.curves import Curves
+from measure.errors import InputError, warn
+from measure.grid import regrid
+from measure.network import Network, parameter_name
+from measure.uncertainty.budget import REGION_95
+
+__all__ = ["Verification", "verify"]
+
+_SHARE_INSIDE = 0.9
+_FALSE_ALARMS = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """The verdict, and the evidence for it.
+
+    Attributes:
+        curves: For each parameter its `difference`, and its Mahalanobis `distance`: 2.45 is the
+            edge of the 95 % region.
+    """
+
+    passed: bool
+    summary: str
+    curves: Curves
+
+
+def verify(measured: Network, reference: Network) -> Verification:
+    """Judge each parameter's difference against the two networks' covariances together.
+
+    A sound measurement leaves its 95 % region now and then. So it passes if 90 % of the points lie
+    inside, and none lies further out than chance would put one point in twenty such sweeps.
+    """
+    if measured.correction == "raw":
+        raise InputError("raw data cannot be verified; correct it first")
+    if measured.ports != reference.ports:
+        raise InputError(
+            f"the reference is a {reference.ports}-port, the measurement a {measured.ports}-port"
+        )
+    if not any(x.uncertainty and x.uncertainty.budget for x in (measured, reference)):
+        raise InputError("neither the reference nor the measurement has a covariance to judge by")
+    measured, reference, warnings = _on_shared_points(measured, reference)
+    distances: dict[str, Array] = {}
+    columns: dict[str, Array] = {}
+    for index, place in enumerate(np.ndindex(measured.ports, measured.ports)):
+        if (name := parameter_name(*place)) not in measured.unmeasured:
+            miss = measured.s[:, *place] - reference.s[:, *place]
+            distances[name] = _distance(miss, _block(measured, index) + _block(reference, index))
+            columns |= {
+                f"{name.lower()}_distance": distances[name],
+                f"{name.lower()}_difference": np.abs(miss),
+            }
+    judged = np.array(list(distances.values()))[:, ~measured.flags.any()]
+    if np.isnan(judged).all():
+        raise InputError("no point can be judged: all are flagged, or have no covariance")
+    if not (reference.uncertainty and reference.uncertainty.budget):
+        warnings.append("the reference has no covariance, so it is taken as exact")
+    warn(*warnings)
+    passed, summary = _verdict(judged[~np.isnan(judged)])
+    curves = Curves(
+        measured.f, columns, comments=measured.comments, warnings=warnings, flags=measured.flags
+    )
+    return Verification(passed, summary, curves)
+
+
+def _on_shared_points(measured: Network, reference: Network) -> tuple[Network, Network, list[str]]:
+    """Reference data is best taken at its own frequencies, if the sweep has enough of them."""
+    f = measured.f[
+        (measured.f >= reference.f[0] * (1 - 1e-9)) & (measured.f <= reference.f[-1] * (1 + 1e-9))
+    ]
+    if not f.size:
+        raise InputError("the reference and the measurement have no frequencies in common")
+    between = regrid(reference.f, f, "the reference").between
+    in_band = np.count_nonzero((reference.f >= f[0]) & (reference.f <= f[-1]))
+    interpolate = between.all() or np.count_nonzero(~between) < min(in_band, f.size) / 4
+    f = f if interpolate else f[~between]
+    measured = measured.interpolated(f)
+    warnings = ["the reference is interpolated to the measured frequencies"] * bool(interpolate)
+    return measured, reference.interpolated(f).renormalised(measured.z0, measured.waves), warnings
+
+
+def _block(network: Network, index: int) -> Array:
+    if network.uncertainty and network.uncertainty.budget:
+        return network.uncertainty.block(index)
+    return np.zeros((network.f.size, 2, 2))
+
+
+def _distance(miss: Array, covariance: Array) -> Array:
+    """NaN where the covariance is singular, as that of a reference often is at 0 Hz."""
+    (a, b), (_, d) = np.moveaxis(covariance, 0, -1)
+    determinant = np.where(a * d - b * b > 1e-12 * a * d, a * d - b * b, np.nan)
+    return np.asarray(
+        np.sqrt((d * miss.real**2 - 2 * b * miss.real * miss.imag + a * miss.imag**2) / determinant)
+    )
+
+
+def _verdict(distances: Array) -> tuple[bool, str]:
+    inside = int(np.count_nonzero(distances <= REGION_95))
+    limit = np.sqrt(-2 * np.log(_FALSE_ALARMS / distances.size))
+    passed = bool(inside >= np.floor(_SHARE_INSIDE * distances.size) and distances.max() <= limit)
+    return passed, (
+        f"{'passed' if passed else 'FAILED'}: {inside} of {distances.size} values lie in their "
+        f"95 % region; the furthest is at {distances.max():.2f}, where {REGION_95:.2f} is its edge"
+    )
