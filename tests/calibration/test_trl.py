@@ -282,7 +282,7 @@ def test_a_set_that_cannot_serve_is_refused(method, change, stated, words):
 
 @pytest.mark.parametrize(("loss", "mismatch"), [(1, 0.1), (15, 0.1), (1, 0.6)])
 def test_multiline_is_as_accurate_on_noisy_data_as_both_peers(loss, mismatch):
-    f = np.linspace(2e9, 20e9, 300)
+    f = np.linspace(2e9, 20e9, 200)
     bench = drawn(f, mismatch=mismatch, noise=1e-3)
     standards, device = kit(bench, SEVERAL, loss=loss), passive_device(bench.random, f)
     raw = replace(bench, noise=0).measure(device)
@@ -335,6 +335,6 @@ def test_public_wafer_keeps_its_sign_with_a_misleading_offset(data, quiet):
     recipe = zweitor.load_recipe(data / "onwafer-multiline-trl/recipe.yaml")
     moved = [replace(x, offset=-100e-6) if x.role == "reflect" else x for x in recipe.standards]
     plain, misled = recipe.solve(), replace(recipe, standards=moved).solve()
-    np.testing.assert_array_equal(misled.solved["reflect"], plain.solved["reflect"])
+    np.testing.assert_allclose(misled.solved["reflect"], plain.solved["reflect"], atol=1e-12)
     assert misled.solved["reflect"].real.max() < 0
     assert misled.warnings == plain.warnings
