@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -88,6 +89,7 @@ class _Observer:
         self._kit, self._method, self.f, self._z0 = recipe.kit, method, f, z0
         self.lines = recipe.lines or (recipe.kit.lines if recipe.kit else None) or _NO_LINES
         self.warnings: list[str] = []
+        self._estimates: dict[tuple[complex, float], Array] = {}
 
     def observe(self, standard: Standard, port: int | None) -> Observation:
         name, raw = label(standard.title, port), standard.measured
@@ -141,7 +143,7 @@ class _Observer:
         if definition is None:
             if standard.role in ("known", "reflect", "line"):
                 raise InputError(f"the {name} needs a definition in this method")
-            definition = OffsetModel().completed(standard.role, self._z0)
+            definition = _ideal(standard.role, self._z0)
         if isinstance(definition, OffsetModel) and standard.role == "sliding-load":
             # Of a sliding load only the phase of each position is taken as known.
             line = definition.model_dump(exclude={"termination", "c", "l", "resistance"})
@@ -186,9 +188,8 @@ class _Observer:
 
     def _estimate(self, standard: Standard, name: str, port: int | None) -> Array | None:
         """The rough reflection of a reflect, or the rough transmission of a thru or a line."""
-        jw = 2j * np.pi * self.f
         if standard.delay_estimate is not None:
-            return np.asarray(np.exp(-jw * standard.delay_estimate))
+            return self._delayed(1, standard.delay_estimate)
         rough = standard.estimate
         if rough is None and standard.definition is not None:
             value = _pick(self._on_grid(standard.definition, name, port)[1], port)
@@ -201,7 +202,19 @@ class _Observer:
             )
         rough = rough or (1 if standard.role == "open" else -1)
         slowness = np.sqrt(self.lines.effective_permittivity or 1) / SPEED_OF_LIGHT
-        return np.asarray(rough * np.exp(-2 * jw * slowness * (standard.offset or 0)))
+        return self._delayed(rough, 2 * slowness * (standard.offset or 0))
+
+    def _delayed(self, value: complex, delay: float) -> Array:
+        """Kept, since a reflect has the same estimate at both ports."""
+        if (value, delay) not in self._estimates:
+            phase = self.f * (-2 * np.pi * delay)
+            self._estimates[value, delay] = value * (np.cos(phase) + 1j * np.sin(phase))
+        return self._estimates[value, delay]
+
+
+@cache
+def _ideal(role: str, z0: float) -> OffsetModel:
+    return OffsetModel().completed(role, z0)
 
 
 def _merged(standard: Standard, entry: KitStandard) -> Standard:

@@ -117,6 +117,10 @@ class OffsetModel(Section):
 
     def s_parameters(self, f: RealArray, z0: float) -> Array:
         """The completed model's S-matrix, shaped (frequency, port, port), referred to `z0`."""
+        if self.termination == "thru" and not (self.delay or self.cutoff):
+            flush = np.zeros((f.size, 2, 2), complex)
+            flush[:, 0, 1] = flush[:, 1, 0] = 1
+            return flush
         values = self.values(f, z0)
         return TwoPort(*values).matrix() if len(values) == 4 else np.reshape(values[0], (-1, 1, 1))
 

@@ -8,7 +8,7 @@ import numpy as np
 from measure.arrays import Array, BoolArray, ComplexArray, RealArray
 from measure.fitting import Value
 
-__all__ = ["Root", "choose_root", "root_near"]
+__all__ = ["Root", "choose_root", "root_beside", "root_near"]
 
 _CLEAR = np.radians(60)
 """An angle this near to 0 or to 180 degrees tells a sign."""
@@ -62,6 +62,13 @@ def root_near(square: Value, guide: Array) -> Value:
     """The root on the side of one already chosen. This form serves derivatives and batches."""
     direction = np.exp(1j * np.angle(guide))
     return direction * np.sqrt(square / direction**2)
+
+
+def root_beside(square: Array, expected: Array) -> Array:
+    """As `root_near`, in a quicker form that serves plain values only."""
+    root: Array = np.sqrt(square)
+    root *= np.copysign(1, (root * expected.conj()).real)
+    return root
 
 
 def _smooth_root(square: Array, f: RealArray, estimate: Array | complex | None) -> Array | None:

@@ -13,7 +13,7 @@ import numpy as np
 from calibration._observations import Observations
 from measure.arrays import Array, RealArray
 from measure.fitting import Value
-from measure.roots import root_near
+from measure.roots import root_beside, root_near
 from measure.two_port import TwoPort
 
 
@@ -74,13 +74,6 @@ def guided_root(
     if key in observations.guides:
         return root_near(square, observations.guides[key])
     return observations.guide(key, choose)
-
-
-def root_beside(square: Array, expected: Array) -> Array:
-    """As `root_near`, in a quicker form that serves plain values only."""
-    root: Array = np.sqrt(square)
-    root *= np.copysign(1, (root * expected.conj()).real)
-    return root
 
 
 def transmission(line: Stripped, thru: Stripped) -> Value:

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from calibration._observations import Observation, Observations
-from calibration._solvers._trl_lines import root_beside
 from calibration.standard import Role
 from measure.arrays import Array, BoolArray, RealArray
 from measure.errors import InputError
 from measure.fitting import Value
-from measure.roots import Root, choose_root
+from measure.roots import Root, choose_root, root_beside
 
 REFLECTS: tuple[Role, ...] = ("reflect", "short", "open")
 

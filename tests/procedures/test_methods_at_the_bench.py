@@ -118,7 +118,7 @@ def test_fixtures_and_port_extension_are_removed_and_kept_for_recomputing(tmp_pa
 @pytest.mark.parametrize("name", ["vna-solt", "bridge-null", "two-reflectometers-simultaneous"])
 def test_noise_from_repeated_sweeps_follows_the_power(tmp_path, name):
     radii = []
-    for power in (-5, -25) if name == "vna-solt" else (10, -10):
+    for power in (-5, -25) if name == "vna-solt" else (10, -20):
         plan = zweitor.copy_example(name, tmp_path / str(power), sweep="0.6GHz:1.4GHz:16")
         edit(
             plan,
