@@ -17,6 +17,8 @@ import zweitor
 
 VECTOR_EXAMPLES = [
     "vna-solt",
+    "vna-trl",
+    "vna-solr",
     "bridge",
     "bridge-null",
     "coupler",
@@ -24,10 +26,14 @@ VECTOR_EXAMPLES = [
     "two-reflectometers-simultaneous",
 ]
 COAX = "coax-2p92mm-solt-solr"
+WAFER, WR10 = "onwafer-multiline-trl", "waveguide-wr10-trl"
 # (folder, recipe, raw, flipped, expected, bound)
 PUBLISHED = [
     (COAX, "recipe-sol", "raw/mismatch_port1.s1p", None, "mismatch_port1_sol.s1p", 1e-9),
     (COAX, "recipe-solt", "raw/thru_repeat.s2p", None, "thru_repeat_solt.s2p", 1e-9),
+    (COAX, "recipe-solr", "raw/thru.s2p", None, "thru_solr.s2p", 1e-4),
+    (WAFER, "recipe", "raw/line_5250um.s2p", None, "line_5250um_nist.s2p", 1e-2),
+    (WR10, "recipe", "raw/mismatched_line.s2p", None, "mismatched_line_nist.s2p", 1e-2),
     ("fieldfox-sol-offset-kit", "recipe", "raw/dut_cable_open.s1p", None, "cable_open.s1p", 3e-5),
     (
         "nanovna-one-path-hybrid",
@@ -85,7 +91,7 @@ def worst_error(example, folder, seeds, noise):
 
 def simulated(table, folder):
     for example in VECTOR_EXAMPLES:
-        noisy, exact = (0.02, 1e-9) if example == "vna-solt" else (0.03, 1e-8)
+        noisy, exact = (0.02, 1e-9) if example.startswith("vna") else (0.03, 1e-8)
         table.limit(f"{example}, 30 devices", worst_error(example, folder, 30, True), "", noisy)
         table.limit(f"{example}, no noise", worst_error(example, folder, 3, False), "", exact)
     for example in zweitor.examples():

@@ -33,7 +33,6 @@ def workplace(tmp_path_factory):
     (folder / "recipe.yaml").write_text(recipe)
     zweitor.write(run.raw["dut"], folder / "raw/dut.s2p")
     zweitor.export(run, folder)
-    shutil.copy(ROOT / "calibration/kits/maury_8050ck10_plug.yaml", folder / "mended-kit.yaml")
     return folder
 
 
