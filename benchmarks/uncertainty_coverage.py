@@ -44,6 +44,7 @@ def kit_and_truth(random, method):
     if method == "trl":
         kit = [
             {"role": "thru", "uncertainty": 0},
+            {"role": "load"},
             {"role": "reflect", "estimate": -1, "uncertainty": 0},
             {"role": "line", "length": 0.06, "uncertainty": {"offset_z0": 0.15}},
         ]

@@ -1,16 +1,18 @@
 """Moving a network's reference planes: through known fixtures, or along matched lines."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from measure.arrays import Array, RealArray
-from measure.errors import InputError
+from measure.errors import InputError, warn
 from measure.fitting import Value
 from measure.grid import describe_points
+from measure.moved_noise import noise_behind
 from measure.network import Network
+from measure.noise_algebra import T0
 from measure.operands import Operands
 from measure.two_port import TwoPort
 from measure.uncertainty import Errors
@@ -27,12 +29,16 @@ _LOSS_FREQUENCY = 1e9
 
 
 def deembed(
-    network: Network, port1: Network | None = None, port2: Network | None = None
+    network: Network,
+    port1: Network | None = None,
+    port2: Network | None = None,
+    *,
+    temperature: float = T0,
 ) -> Network:
     """The one-port or two-port that lies between known fixtures, in the network's own reference.
 
     Each fixture is a two-port with its port 1 towards the instrument and its port 2 towards the
-    device.
+    device. Noise data is carried along; a fixture without any is passive at `temperature`.
     """
     given = {port: x for port, x in ((1, port1), (2, port2)) if x is not None}
     if not given:
@@ -52,15 +58,21 @@ def deembed(
         drawn = cache(lambda x: list(matrix_with_errors(x, errors).values()))
         s = TwoPort(*[*drawn(measured), 0, 0, 0][:4])
         for port, fixture in fixtures.items():
-            s = _without(TwoPort(*drawn(fixture)), s.seen_from(port)).seen_from(port)
+            s = s.seen_from(port).without(TwoPort(*drawn(fixture))).seen_from(port)
         return s[: network.ports**2]
 
     done = (f"De-embedded {x.name or 'a fixture'} at port {port}." for port, x in given.items())
-    return operands.result(calculation, network, *network.comments, *done)
+    result = operands.result(calculation, network, *network.comments, *done)
+    return _with_noise(result, network, given, temperature)
 
 
 def extend_ports(
-    network: Network, delays: ArrayLike, loss_db: ArrayLike = 0.0, cutoff: ArrayLike = 0.0
+    network: Network,
+    delays: ArrayLike,
+    loss_db: ArrayLike = 0.0,
+    cutoff: ArrayLike = 0.0,
+    *,
+    temperature: float = T0,
 ) -> Network:
     """Remove a matched line from each port. Each argument is one value, or one for each port.
 
@@ -69,6 +81,7 @@ def extend_ports(
             its length over the speed of light in its filling.
         loss_db: One way, at 1 GHz, growing with the root of frequency; positive is removed.
         cutoff: A waveguide's cut-off frequency in Hz.
+        temperature: Of the lines in kelvin, for moving noise data.
     """
     delay, loss, cutoffs = (
         _per_port(values, name, network.ports)
@@ -91,13 +104,27 @@ def extend_ports(
         for port, (time, decibels, edge) in enumerate(zip(delay, loss, cutoffs, strict=True), 1)
         if time or decibels
     )
-    return operands.result(calculation, network, *network.comments, *done)
+    result = operands.result(calculation, network, *network.comments, *done)
+    if network.noise is None:
+        return result
+    lines = {
+        port: Network(network.f, TwoPort(0, x, x, 0).matrix(), network.z0[:, [port - 1]])
+        for port, x in enumerate(1 / undo.T, start=1)
+    }
+    return _with_noise(result, network, lines, temperature)
+
+
+def _with_noise(
+    result: Network, network: Network, fixtures: Mapping[int, Network], temperature: float
+) -> Network:
+    doubts: list[str] = []
+    noise = noise_behind(network, fixtures, temperature, doubts)
+    warn(*doubts)
+    return result.replace(noise=noise, warnings=[*result.warnings, *doubts])
 
 
 def _starting_from(network: Network, needless: Sequence[str]) -> tuple[Operands, Network]:
     operands = Operands(network.f)
-    if network.noise is not None:
-        operands.doubt("the noise parameters cannot be moved to the new planes, and are left out")
     return operands, operands.add(network, "the measurement", needless=needless)
 
 
@@ -111,18 +138,6 @@ def _fixture(operands: Operands, given: Network, port: int, network: Network) ->
         raise InputError(f"{title} does not pass a signal both ways, so it cannot be removed")
     operands.flag(f"{title} passes too little", round_trip < _LEAST_ROUND_TRIP)
     return fixture
-
-
-def _without(fixture: TwoPort, s: TwoPort) -> TwoPort:
-    """The inverse of `fixture.then`. Unlike T-matrices, it does not need `s` to transmit."""
-    echo = s.s11 - fixture.s11
-    scale = 1 / (fixture.s12 * fixture.s21 + fixture.s22 * echo)
-    return TwoPort(
-        echo * scale,
-        s.s12 * fixture.s21 * scale,
-        s.s21 * fixture.s12 * scale,
-        s.s22 - s.s12 * s.s21 * fixture.s22 * scale,
-    )
 
 
 def _per_port(given: ArrayLike, name: str, ports: int) -> RealArray:

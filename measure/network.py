@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from measure import parameters
-from measure.arrays import Array, BoolArray, ComplexArray, RealArray, frozen
+from measure.arrays import Array, BoolArray, ComplexArray, RealArray, frozen, sealed
 from measure.errors import InputError
 from measure.flags import Flags
 from measure.grid import checked_grid, describe_band, describe_points, regrid, same_grid
@@ -109,7 +109,7 @@ class Network:
     def from_parameters(
         cls, kind: Kind, f: ArrayLike, matrix: ArrayLike, z0: ArrayLike
     ) -> "Network":
-        """The network with the given Z, Y, H or G matrix, in ohms and siemens."""
+        """The network with the given Z, Y, H, G, T or ABCD matrix, in ohms and siemens."""
         given = cls(f, matrix, z0)
         return given.replace(s=parameters.to_s(given.s, kind, given.z0))
 
@@ -121,8 +121,8 @@ class Network:
     @cached_property
     def common_z0(self) -> float | None:
         """The reference impedance, if it is one real value for all ports and frequencies."""
-        first = self.z0[0, 0]
-        return float(first.real) if first.imag == 0 and (self.z0 == first).all() else None
+        first, z0 = self.z0[0, 0], self.z0[0] if self.z0.strides[0] == 0 else self.z0
+        return float(first.real) if first.imag == 0 and (z0 == first).all() else None
 
     @property
     def s_db(self) -> RealArray:
@@ -150,7 +150,7 @@ class Network:
         return replace(self, **changes)
 
     def parameters(self, kind: Kind) -> ComplexArray:
-        """The Z, Y, H or G matrix in ohms and siemens."""
+        """The Z, Y, H, G, T or ABCD matrix in ohms and siemens; (b1, a1) = T (a2, b2)."""
         self._require_whole(f"{kind}-parameters")
         return parameters.from_s(self.s, kind, self.z0, self.waves)
 
@@ -160,10 +160,10 @@ class Network:
         if np.array_equal(new.z0, self.z0) and (new.waves == self.waves or not new.z0.imag.any()):
             return new
         self._require_whole("another reference impedance")
-        source_z0 = new.subnetwork(1).common_z0
+        source_z0 = new.subnetwork(1).common_z0 if self.noise else None
         change = (self.s, self.z0, self.waves, new.z0, new.waves)
         return new.replace(
-            s=parameters.renormalise(*change),
+            s=sealed(parameters.renormalise(*change)),
             uncertainty=self.uncertainty
             and self.uncertainty.through(*parameters.sides_of_renormalising(*change)),
             noise=self.noise.renormalised(source_z0) if self.noise and source_z0 else self.noise,
@@ -247,7 +247,9 @@ def _one_reference(z0: float, shape: tuple[int, ...]) -> Array:
 
 def _references(z0: ArrayLike, shape: tuple[int, ...]) -> Array:
     references = frozen(z0, np.complex128)
-    if references.shape == shape and (references == references[0]).all():
+    if references.shape == shape and (
+        references.strides[0] == 0 or (references == references[0]).all()
+    ):
         references = frozen(references[0].copy())
     # A purely reactive reference is allowed: a waveguide mode below cut-off has one.
     if not (np.isfinite(references) & (references != 0) & (references.real >= 0)).all():

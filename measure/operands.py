@@ -76,6 +76,11 @@ class Operands:
             self._flags |= moved.flags
         return self._prepared[key]
 
+    def references(self, network: Network, title: str) -> Array:
+        """A network's own reference impedances on the grid."""
+        regrid(network.f, self.f, title)
+        return network.replace(uncertainty=None).interpolated(self.f).z0
+
     def doubt(self, text: str) -> None:
         """Add a warning to the result."""
         self._warnings.append(text)

@@ -76,6 +76,17 @@ class TwoPort(NamedTuple):
             other.s22 + other.s12 * other.s21 * self.s22 * loop,
         )
 
+    def without(self, fixture: "TwoPort") -> "TwoPort":
+        """The inverse of `fixture.then`. Unlike T-matrices, it does not need this to transmit."""
+        echo = self.s11 - fixture.s11
+        scale = 1 / (fixture.s12 * fixture.s21 + fixture.s22 * echo)
+        return TwoPort(
+            echo * scale,
+            self.s12 * fixture.s21 * scale,
+            self.s21 * fixture.s12 * scale,
+            self.s22 - self.s12 * self.s21 * fixture.s22 * scale,
+        )
+
     def matrix(self) -> Array:
         """As a read-only array shaped (frequency, 2, 2)."""
         s = np.empty((np.broadcast(*self).size, 2, 2), complex)

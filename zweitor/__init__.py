@@ -15,8 +15,11 @@ from calibration.storage import load_calibration, save_calibration
 from calibration.switch_terms import switch_terms_from
 from calibration.tiers import find_adapter, fixture_between, remove_adapter
 from calibration.verification import Verification, verify
+from measure import elements, flow, theory
 from measure import provenance as _provenance
 from measure.assembly import assemble
+from measure.cascade import cascade, inverse
+from measure.circuit import Circuit, Component
 from measure.curves import Curves
 from measure.errors import InputError, InstrumentError, ZweitorError, ZweitorWarning
 from measure.fixtures import deembed, extend_ports
@@ -44,7 +47,9 @@ from zweitor._report import report
 
 __all__ = [
     "Calibration",
+    "Circuit",
     "Comparison",
+    "Component",
     "ConsoleOperator",
     "Curves",
     "Difference",
@@ -72,18 +77,22 @@ __all__ = [
     "average",
     "blank_readings",
     "built_in_kits",
+    "cascade",
     "check_plan",
     "compare",
     "copy_example",
     "deembed",
     "describe",
+    "elements",
     "estimate",
     "examples",
     "export",
     "extend_ports",
     "find_adapter",
     "fixture_between",
+    "flow",
     "from_skrf",
+    "inverse",
     "load_calibration",
     "load_kit",
     "load_recipe",
@@ -98,6 +107,7 @@ __all__ = [
     "save_calibration",
     "save_plot",
     "switch_terms_from",
+    "theory",
     "to_skrf",
     "verify",
     "with_covariance",

@@ -6,6 +6,7 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from drivers.sim._physics.standards import OffsetStandard, Termination
 from drivers.sim._test_sets.figures import Figures
+from measure.circuit import Component
 from measure.documents import (
     AnyCase,
     Decibels,
@@ -15,6 +16,7 @@ from measure.documents import (
     Ohms,
     Seconds,
     Section,
+    TextOr,
     quantity,
 )
 from measure.units import parse_quantity
@@ -105,7 +107,7 @@ class _Physics(Section):
     repeatability: bool = True
     resolution: bool = True
     leakage: bool = True
-    devices: dict[str, str] = Field(default_factory=dict)
+    devices: dict[str, TextOr[tuple[TextOr[Component], ...]]] = Field(default_factory=dict)
     standards: dict[str, Annotated[Standard, _short_for("file")]] = Field(default_factory=dict)
     mistakes: tuple[Mistake, ...] = ()
 

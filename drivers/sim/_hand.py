@@ -7,6 +7,7 @@ from drivers.sim._file import Mistake, SimulationFile, Standard
 from drivers.sim._physics.parts import Z0
 from drivers.sim._physics.ports import Attachment, Part
 from drivers.sim._physics.standards import OffsetStandard
+from measure.circuit import Circuit
 from measure.documents import Document, suggest
 from measure.errors import InputError
 from measure.network import Network
@@ -45,7 +46,7 @@ class Hand:
     def __init__(self, document: Document, file: SimulationFile) -> None:
         self._document = document
         self._device_files = file.physics.devices
-        self._devices: dict[str, Network] = {}
+        self._devices: dict[str, Network | Circuit] = {}
         self._mistakes = dict(enumerate(file.physics.mistakes))
         self._kit = dict(_IDEAL)
         self._true_kit = {
@@ -58,18 +59,21 @@ class Hand:
         self._kit |= {each.name.lower(): each.standard for each in placements if each.standard}
         return [attachment for each in placements for attachment in self._fetch(each)]
 
-    def device(self, name: str) -> Network:
+    def device(self, name: str) -> Network | Circuit:
         """A device of the simulation file, read when it is first wanted."""
         if name not in self._devices:
             with self._document.blame("physics", "devices", name):
-                self._devices[name] = self.read(self._device_file(name))
+                self._devices[name] = self._read_device(name)
         return self._devices[name]
 
-    def _device_file(self, name: str) -> str:
+    def _read_device(self, name: str) -> Network | Circuit:
         if name not in self._device_files:
             hint = suggest(name, self._device_files) if self._device_files else "add its file"
             raise InputError(f"the simulated bench has no such device; {hint}")
-        return self._device_files[name]
+        written = self._device_files[name]
+        if isinstance(written, str):
+            return self.read(written)
+        return Circuit([self.read(part) if isinstance(part, str) else part for part in written])
 
     def _fetch(self, asked: Placement) -> list[Attachment]:
         ports = tuple(asked.ports)

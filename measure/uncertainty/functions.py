@@ -1,7 +1,8 @@
 """Any function of a network's S-parameters, with its uncertainty."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import product
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -9,19 +10,26 @@ import numpy as np
 from measure.arrays import Array, RealArray
 from measure.errors import InputError, warn
 from measure.fitting import Value
+from measure.grid import describe_points
 from measure.network import Network
 from measure.uncertainty.budget import REGION_95, Uncertainty
 from measure.uncertainty.propagation import Errors, draw, propagate
 
 __all__ = ["Estimate", "Matrix", "estimate", "matrix_with_errors"]
 
-Matrix: TypeAlias = Mapping[tuple[int, int], Value]
-"""S-parameters by port numbers, so that `s[2, 1]` is S21."""
-
 _Quantity: TypeAlias = Literal["db", "magnitude", "degrees", "impedance"]
 _TRIALS = 4000
 _CLEAR_OF_ZERO = 10.0
 _FACTOR_95 = 1.959964
+
+
+class Matrix(dict[tuple[int, int], Value]):
+    """S-parameters by port numbers, so that `s[2, 1]` is S21, at some `points` of a `network`."""
+
+    def __init__(self, network: Network, points: slice, flat: Iterable[Value]) -> None:
+        ports = range(1, network.ports + 1)
+        super().__init__(zip(product(ports, ports), flat, strict=True))
+        self.network, self.points = network, points
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,20 +100,20 @@ def matrix_with_errors(network: Network, errors: Errors) -> Matrix:
     flat = errors.added(
         list(network.s[errors.points].reshape(-1, network.ports**2).T), network.uncertainty
     )
-    return {
-        (index // network.ports + 1, index % network.ports + 1): x for index, x in enumerate(flat)
-    }
+    return Matrix(network, errors.points, flat)
 
 
 def _estimate(
     network: Network, function: Callable[[Matrix], Value], trials: int | None
 ) -> Estimate:
     assert network.uncertainty is not None
-    ports = range(1, network.ports + 1)
+    flat = network.s.reshape(network.f.size, -1).T
     with np.errstate(all="ignore"):
-        value = np.asarray(
-            function({(i, k): network.s[:, i - 1, k - 1] for i in ports for k in ports})
-        )
+        value = np.asarray(function(Matrix(network, slice(None), flat)))
+    if value.shape != network.f.shape:
+        raise InputError("the function must give one value for each frequency")
+    if (lacking := np.isnan(value)).any():
+        warn(f"the function has no value at {describe_points(network.f, lacking)}")
     return _around(
         network, value, lambda errors: [function(matrix_with_errors(network, errors))], trials
     )

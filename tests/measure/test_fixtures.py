@@ -75,13 +75,6 @@ def test_doubts_are_inherited_and_a_dead_point_is_flagged():
     assert result.uncertainty.missing == ("the measurement", "the fixture at port 1")
 
 
-def test_noise_parameters_are_left_out_aloud(data):
-    networks = map(zweitor.read, sorted((data / "noise-touchstone").glob("**/*.s2p")))
-    noisy = next(x for x in networks if x.noise is not None)
-    with pytest.warns(ZweitorWarning, match="noise parameters"):
-        assert extend_ports(noisy, 1e-12).noise is None
-
-
 @pytest.mark.parametrize(
     ("operation", "message"),
     [

@@ -8,6 +8,7 @@ from measure.comments import SIMULATED
 from measure.curves import Curves
 from measure.documents import suggest
 from measure.errors import InputError
+from measure.flow import FlowGraph
 from measure.network import Network
 from measure.output import replacing
 from procedures.record import Run
@@ -15,6 +16,7 @@ from zweitor._compare import Comparison
 from zweitor._load import Subject, load, pick_device
 from zweitor._plots.curves import draw_curves, panels_of
 from zweitor._plots.error_terms import draw_error_terms
+from zweitor._plots.flow import draw_graph
 from zweitor._plots.networks import DRAWINGS
 from zweitor._plots.overlay import compared_parameters, draw_overlay
 from zweitor._plots.style import new_figure, stamp
@@ -27,14 +29,14 @@ __all__ = ["plot", "save_plot"]
 
 
 def plot(
-    source: Subject | Curves | Comparison | str | Path,
+    source: Subject | Curves | Comparison | FlowGraph | str | Path,
     kind: str | None = None,
     *,
     device: str | None = None,
     raw: Network | None = None,
     figure: "Figure | None" = None,
 ) -> "Figure":
-    """Draw a network, a calibration, a comparison, or a run's device beside its raw data.
+    """Draw a network, a calibration, a comparison, a graph, or a run's device beside its raw data.
 
     Args:
         kind: `smith`, `magnitude`, `phase`, `group-delay`, `budget`, `error-terms` or `curves`.
@@ -42,6 +44,8 @@ def plot(
         raw: Uncorrected data to show beside a network.
         figure: An empty figure to draw on, such as `plt.figure()`; by default a new one.
     """
+    if isinstance(source, FlowGraph):
+        return draw_graph(source, figure)
     subject = source if isinstance(source, Curves | Comparison) else load(source)
     kind = kind and kind.lower()
     if kind and kind not in (kinds := [*DRAWINGS, "budget", "error-terms", "curves"]):

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from drivers.sim._physics.circuit import cascade
 from measure.arrays import Array, ComplexArray, RealArray
+from measure.circuit import Circuit
 from measure.errors import InputError
 from measure.network import Network
 
@@ -154,9 +155,12 @@ class Contact:
         return cascade(series(self.resistance + jw * self.inductance), shunt(jw * self.capacitance))
 
 
-def sampled(network: Network, f: RealArray) -> ComplexArray:
+def sampled(network: Network | Circuit, f: RealArray) -> ComplexArray:
     """A network as a part, at frequencies in any order inside its band."""
+    rising, places = np.unique(f, return_inverse=True)
+    if isinstance(network, Circuit):
+        quiet = [x.replace(noise=None) if isinstance(x, Network) else x for x in network.parts]
+        return Circuit(quiet).network(rising, Z0).s[places]
     if network.mixed_mode_order:
         raise InputError(f"{network.name or 'the network'} is mixed-mode, not single-ended")
-    rising, places = np.unique(f, return_inverse=True)
     return network.interpolated(rising).renormalised(Z0).s[places]

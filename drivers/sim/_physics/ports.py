@@ -10,12 +10,13 @@ from drivers.sim._physics.circuit import Link, solve
 from drivers.sim._physics.parts import Contact, bare_connector, sampled
 from drivers.sim._physics.standards import OffsetStandard
 from measure.arrays import ComplexArray, RealArray
+from measure.circuit import Circuit
 from measure.errors import InputError
 from measure.network import Network
 
 __all__ = ["Attachment", "Part", "Ports"]
 
-Part: TypeAlias = OffsetStandard | Network
+Part: TypeAlias = OffsetStandard | Network | Circuit
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Attachment:
     def scattering(self, f: RealArray) -> ComplexArray:
         """The part as those ports see it, with its others ended in 50 ohm."""
         part, used = self.part, np.flatnonzero(self.ports)
-        s = sampled(part, f) if isinstance(part, Network) else part.scattering(f)
+        s = part.scattering(f) if isinstance(part, OffsetStandard) else sampled(part, f)
         return s[:, used[:, None], used]
 
 
