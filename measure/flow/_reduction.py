@@ -47,7 +47,9 @@ class Reduction(Transfer):
         return self._graphs[-1]
 
     def _keep(self, graph: "FlowGraph") -> None:
-        if len(self._graphs) > _MOST_STEPS:
+        # Each pair of joined nodes but the last will cost a step, so a hopeless case ends early.
+        ahead = len({(x.start, x.end) for x in graph.branches}) - 1
+        if len(self._graphs) + ahead > _MOST_STEPS:
             raise InputError(f"the rules would need more than {_MOST_STEPS:,} steps; use solve()")
         self._graphs.append(graph)
 
