@@ -28,7 +28,8 @@ KIT = {
     "thru": ({"delay": 40e-12, "loss": 2e9, "offset_z0": 50}, {"delay": 0.3e-12, "offset_z0": 0.3}),
 }
 LINE = {"termination": "thru", "delay": 200e-12, "offset_z0": 50}
-# That of the simulated connectors up to 2 GHz.
+# That of the simulated connectors' resistance. Stated, it counts for their reactance too, which
+# varies far less. In TRL the connectors lead the budget, so with them its regions are too wide.
 REPEATABILITY = 2.5e-4
 
 
@@ -63,7 +64,7 @@ def change(path, *keys, **values):
     path.write_text(yaml.safe_dump(document))
 
 
-def share_inside(example, method, seed):
+def share_inside(example, method, connectors, seed):
     kit, truth = kit_and_truth(np.random.default_rng([seed, 1]), method)
     device = passive_device(example, seed, F)
     with tempfile.TemporaryDirectory() as scratch:
@@ -72,9 +73,9 @@ def share_inside(example, method, seed):
         (folder / "kit.yaml").write_text(
             yaml.safe_dump({"z0": 50, "effective_permittivity": 1, "standards": kit})
         )
-        stated = {"repeatability": REPEATABILITY, "drift": 0}
+        stated = {"repeatability": REPEATABILITY * connectors, "drift": 0}
         change(plan, kit="kit.yaml", method=method, repeats=3, uncertainty=stated)
-        change(folder / "simulation.yaml", "physics", standards=truth)
+        change(folder / "simulation.yaml", "physics", standards=truth, repeatability=connectors)
         if example == "coupler":
             change(folder / "bench.yaml", "instruments", "switch", settle=0)
         result = zweitor.run_plan(plan, folder / "run.h5").results["dut"]
@@ -87,14 +88,14 @@ if __name__ == "__main__":
     benches = int(sys.argv[1]) if len(sys.argv) > 1 else 400
     results = Table()
     with ProcessPoolExecutor() as pool:
-        for case in [
-            ("vna-solt", "solt"),
-            ("vna-solt", "trl"),
-            ("coupler", "one-path"),
-            ("bridge", "sol"),
+        for *case, most in [
+            ("vna-solt", "solt", True, 97),
+            ("vna-solt", "trl", False, 97),
+            ("vna-solt", "trl", True, 100),
+            ("coupler", "one-path", True, 97),
+            ("bridge", "sol", True, 97),
         ]:
             shares = list(pool.map(partial(share_inside, *case), range(benches), chunksize=10))
-            results.within(
-                f"{case[0]}, {case[1]}, {benches} benches", 100 * np.mean(shares), "%", 93, 97
-            )
+            label = f"{case[0]}, {case[1]}{'' if case[2] else ', perfect connectors'}"
+            results.within(label, 100 * np.mean(shares), "%", 93, most)
     results.finish()

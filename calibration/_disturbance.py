@@ -42,6 +42,13 @@ def unstated(observations: Observations, stated: InputUncertainty, solves_thru: 
     missing += [
         text for item in observations.items if item.raw for text in unstated_in(item.raw, stated)
     ]
+    missing += [
+        f"the {defined.name} (its tolerance {key!r} does not apply to a standard used like this)"
+        for item in observations.items
+        for defined in item.defined
+        for key in defined.idle_tolerances(item.role)
+        if not (solves_thru and item.role == "thru")
+    ]
     for data in observations.defining_data:
         missing += data.uncertainty.missing if data.uncertainty and data.uncertainty.budget else ()
     return missing + [

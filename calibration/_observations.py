@@ -10,6 +10,7 @@ import numpy as np
 from calibration import _sliding_load
 from calibration._error_model import PathTerms, PortTerms, tracking_ratio
 from calibration._reflectometer import error_gain, solve_path, solve_port
+from calibration.offset_model import OffsetModel
 from calibration.standard import Definition, Role, label
 from calibration.stated import Lines, Tolerances
 from measure.arrays import Array, BoolArray, RealArray
@@ -31,6 +32,18 @@ class Defined(NamedTuple):
         """Whether no uncertainty is stated for it."""
         own = self.definition.uncertainty if isinstance(self.definition, Network) else None
         return self.tolerances is None and not (own and own.budget)
+
+    def idle_tolerances(self, role: Role) -> list[str]:
+        """Those that are stated, but that nothing in this kind of standard could take."""
+        if self.tolerances is None:
+            return []
+        stated = self.tolerances.model_dump(exclude_defaults=True)
+        if isinstance(self.definition, OffsetModel):
+            usable = {*stated} - {"transmission"}
+        else:
+            usable = {"reflection", *(("length", "offset_z0") if role == "line" else ())}
+        usable |= set() if self.port else {"transmission"}
+        return [key for key in stated if key not in usable]
 
 
 class Observation(NamedTuple):
@@ -77,6 +90,8 @@ class Observations:
     """The points at which some reading is not to be trusted."""
     z0: float = 1.0
     lines: Lines = field(default_factory=Lines.model_construct)
+    slide_match: float = 0.0
+    """The reflection of a load that matches the sliding load's line."""
     guides: dict[str, Array] = field(default_factory=dict)
     _at: dict[int, list[Observation]] = field(default_factory=dict, init=False)
     _terms: dict[int, PortTerms] = field(default_factory=dict, init=False)
@@ -99,11 +114,13 @@ class Observations:
                 is_circle = self.guide(
                     f"circle {port}", lambda: _sliding_load.traces_a_circle(readings, turns)
                 )
-                others = [x.measured for x in items], [x.actual for x in items]
+                match = self.slide_match
+                on_line = [(x.actual - match) / (1 - match * x.actual) for x in items]
+                others = [x.measured for x in items], on_line
                 perfect = _sliding_load.perfect_reading(readings, turns, is_circle, others)
                 name, parts = label("sliding load", port), tuple(x.label for x in positions)
-                zero = np.zeros(self.f.size, complex)
-                items.append(Observation(name, "load", port, perfect, zero, parts=parts))
+                actual = np.full(self.f.size, match, complex)
+                items.append(Observation(name, "load", port, perfect, actual, parts=parts))
             self._at[port] = items
         return self._at[port]
 

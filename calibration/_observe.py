@@ -41,6 +41,7 @@ def observe(recipe: "Recipe", method: Method, z0: float) -> Observations:
         np.any(masks, axis=0) if masks else None,
         z0,
         observer.lines,
+        (observer.slide_z0 - z0) / (observer.slide_z0 + z0),
     )
 
 
@@ -88,6 +89,12 @@ class _Observer:
     def __init__(self, recipe: "Recipe", method: Method, f: RealArray, z0: float) -> None:
         self._kit, self._method, self.f, self._z0 = recipe.kit, method, f, z0
         self.lines = recipe.lines or (recipe.kit.lines if recipe.kit else None) or _NO_LINES
+        stated = self.lines.line_impedance, self.lines.line_capacitance
+        if self._kit and self._kit.z0 not in (None, z0) and stated == (None, None):
+            self.lines = self.lines.model_copy(
+                update={"line_impedance": complex(self._kit.z0 or 0)}
+            )
+        self.slide_z0 = z0
         self.warnings: list[str] = []
         self._estimates: dict[tuple[complex, float], Array] = {}
 
@@ -147,7 +154,8 @@ class _Observer:
         if isinstance(definition, OffsetModel) and standard.role == "sliding-load":
             # Of a sliding load only the phase of each position is taken as known.
             line = definition.model_dump(exclude={"termination", "c", "l", "resistance"})
-            turn = OffsetModel(**line).completed("short", self._z0).s_parameters(self.f, self._z0)
+            own_z0 = self.slide_z0 = definition.offset_z0 or self._z0
+            turn = OffsetModel(**line).completed("short", own_z0).s_parameters(self.f, own_z0)
             return Defined(f"sliding load {port}", None, standard.uncertainty, port), _pick(
                 turn, port
             )
@@ -162,6 +170,9 @@ class _Observer:
             optional = standard.role in self._method.unknown
             if entry := self._kit.lookup(standard.role, port, standard.name, optional=optional):
                 standard, z0 = _merged(standard, entry), self._kit.z0 or z0
+            if standard.definition is None and standard.role in ("load", "sliding-load"):
+                # A kit's plain load is perfect at the kit's impedance, whatever the result's is.
+                standard = replace(standard, definition=OffsetModel())
         if isinstance(standard.definition, OffsetModel):
             return replace(standard, definition=standard.definition.completed(standard.role, z0))
         return standard

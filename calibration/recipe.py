@@ -81,6 +81,8 @@ class Recipe:
             raise InputError("the reference impedance must be positive")
         if self.switch_terms is not None and self.switch_terms.ports != 2:
             raise InputError("the switch terms must be a two-port: forward in S21, reverse in S12")
+        if self.uncertainty is not None:
+            vars(self).update(uncertainty=InputUncertainty.given(self.uncertainty))
         vars(self).update(method=method_name(self.method), standards=tuple(self.standards))
 
     def check(self) -> None:

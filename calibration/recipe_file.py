@@ -80,7 +80,10 @@ def _standard(entry: _Entry, document: Document, index: int, both_ports: bool) -
         traits = entry.traits()
     files = [entry.measured] if isinstance(entry.measured, str) else entry.measured
     with document.blame("standards", index, "measured"):
-        measured = average([read(document.locate(file)) for file in files])
+        sweeps = [read(document.locate(file)) for file in files]
+        if len({sweep.s.tobytes() for sweep in sweeps}) < len(sweeps):
+            raise InputError("two of these files are the same sweep, which would hide the noise")
+        measured = average(sweeps)
         standard = Standard(
             entry.role, measured, entry.port, definition, entry.name, entry.pair, **traits
         )

@@ -62,6 +62,9 @@ class Standard(Traits):
     pair: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        if (stated := self.uncertainty) is not None and not isinstance(stated, Tolerances):
+            plain = stated if isinstance(stated, dict) else {"reflection": stated}
+            vars(self).update(uncertainty=Tolerances.given(plain))
         if self.role not in get_args(Role):
             raise InputError(f"unknown role {self.role!r}; {suggest(self.role, get_args(Role))}")
         if self.port not in (None, 1, 2):

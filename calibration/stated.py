@@ -70,6 +70,10 @@ class InputUncertainty(Section):
     drift: _Deviation | None = None
     standards: _Deviation | None = None
 
+    def added_to(self, earlier: "InputUncertainty | None") -> "InputUncertainty":
+        """These entries, and the earlier ones wherever these say nothing."""
+        return earlier.model_copy(update=self.model_dump(exclude_none=True)) if earlier else self
+
 
 class Tolerances(Section):
     """Of one standard: its offset model's parameters, and any further error of its S-parameters."""

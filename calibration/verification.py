@@ -1,20 +1,22 @@
 """A check standard, measured, against what its reference data says."""
 
 from dataclasses import dataclass
+from math import comb
 
 import numpy as np
 
 from measure.arrays import Array
 from measure.curves import Curves
 from measure.errors import InputError, warn
-from measure.grid import regrid
+from measure.grid import describe_points, regrid
 from measure.network import Network, parameter_name
 from measure.uncertainty.budget import REGION_95
 
 __all__ = ["Verification", "verify"]
 
-_SHARE_INSIDE = 0.9
-_FALSE_ALARMS = 0.05
+_SHARE_OUTSIDE = 0.1
+_FALSE_ALARMS = 0.025
+"""For each of the two ways to fail."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +36,8 @@ class Verification:
 def verify(measured: Network, reference: Network) -> Verification:
     """Judge each parameter's difference against the two networks' covariances together.
 
-    A sound measurement leaves its 95 % region now and then. So it passes if 90 % of the points lie
-    inside, and none lies further out than chance would put one point in twenty such sweeps.
+    A sound measurement leaves its 95 % region now and then. So it fails only if more than a tenth
+    of the values lie outside, and more than chance explains; or if one lies too far out for chance.
     """
     if measured.correction == "raw":
         raise InputError("raw data cannot be verified; correct it first")
@@ -45,6 +47,8 @@ def verify(measured: Network, reference: Network) -> Verification:
         )
     if not any(x.uncertainty and x.uncertainty.budget for x in (measured, reference)):
         raise InputError("neither the reference nor the measurement has a covariance to judge by")
+    left_out = measured.flags.any() | ~_within(reference, measured.f)
+    whole = measured.f
     measured, reference, warnings = _on_shared_points(measured, reference)
     distances: dict[str, Array] = {}
     columns: dict[str, Array] = {}
@@ -61,8 +65,14 @@ def verify(measured: Network, reference: Network) -> Verification:
         raise InputError("no point can be judged: all are flagged, or have no covariance")
     if not (reference.uncertainty and reference.uncertainty.budget):
         warnings.append("the reference has no covariance, so it is taken as exact")
-    warn(*warnings)
     passed, summary = _verdict(judged[~np.isnan(judged)])
+    if left_out.any():
+        gap = f"{describe_points(whole, left_out)} are flagged or beyond the reference"
+        summary += f"; {gap}, and so not judged"
+        warnings += [f"most of the sweep is not verified: {gap}"] * bool(left_out.mean() > 0.5)
+    if not passed and measured.uncertainty and measured.uncertainty.missing:
+        summary += f"; but {measured.uncertainty.caveat}"
+    warn(*warnings)
     curves = Curves(
         measured.f, columns, comments=measured.comments, warnings=warnings, flags=measured.flags
     )
@@ -71,18 +81,20 @@ def verify(measured: Network, reference: Network) -> Verification:
 
 def _on_shared_points(measured: Network, reference: Network) -> tuple[Network, Network, list[str]]:
     """Reference data is best taken at its own frequencies, if the sweep has enough of them."""
-    f = measured.f[
-        (measured.f >= reference.f[0] * (1 - 1e-9)) & (measured.f <= reference.f[-1] * (1 + 1e-9))
-    ]
+    f = measured.f[_within(reference, measured.f)]
     if not f.size:
         raise InputError("the reference and the measurement have no frequencies in common")
     between = regrid(reference.f, f, "the reference").between
-    in_band = np.count_nonzero((reference.f >= f[0]) & (reference.f <= f[-1]))
+    in_band = int(np.count_nonzero((reference.f >= f[0]) & (reference.f <= f[-1])))
     interpolate = between.all() or np.count_nonzero(~between) < min(in_band, f.size) / 4
     f = f if interpolate else f[~between]
     measured = measured.interpolated(f)
     warnings = ["the reference is interpolated to the measured frequencies"] * bool(interpolate)
     return measured, reference.interpolated(f).renormalised(measured.z0, measured.waves), warnings
+
+
+def _within(reference: Network, f: Array) -> Array:
+    return np.asarray((f >= reference.f[0] * (1 - 1e-9)) & (f <= reference.f[-1] * (1 + 1e-9)))
 
 
 def _block(network: Network, index: int) -> Array:
@@ -103,8 +115,17 @@ def _distance(miss: Array, covariance: Array) -> Array:
 def _verdict(distances: Array) -> tuple[bool, str]:
     inside = int(np.count_nonzero(distances <= REGION_95))
     limit = np.sqrt(-2 * np.log(_FALSE_ALARMS / distances.size))
-    passed = bool(inside >= np.floor(_SHARE_INSIDE * distances.size) and distances.max() <= limit)
+    passed = bool(
+        distances.size - inside <= _most_outside(distances.size) and distances.max() <= limit
+    )
     return passed, (
         f"{'passed' if passed else 'FAILED'}: {inside} of {distances.size} values lie in their "
         f"95 % region; the furthest is at {distances.max():.2f}, where {REGION_95:.2f} is its edge"
     )
+
+
+def _most_outside(count: int) -> int:
+    """The binomial quantile, which matters only while the values are few."""
+    allowed, few = int(_SHARE_OUTSIDE * count), min(count, 300)
+    chances = [comb(few, k) * 0.05**k * 0.95 ** (few - k) for k in range(few + 1)]
+    return max(allowed, int(np.searchsorted(np.cumsum(chances), 1 - _FALSE_ALARMS)))

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias, TypeVar
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -98,6 +98,16 @@ class Section(BaseModel):
     """A mapping with fixed keys, in any letter case. An unknown key is an error."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def given(cls, value: object) -> Self:
+        """From an argument in Python: an instance, or a mapping as a file would hold it."""
+        try:
+            return cls.model_validate(value)
+        except ValidationError as failure:
+            fault = failure.errors()[0]
+            where = ".".join([cls.__name__, *map(str, fault["loc"])])
+            raise InputError(f"{where}: {fault['msg'].removeprefix('Value error, ')}") from None
 
     @model_validator(mode="before")
     @classmethod

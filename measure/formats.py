@@ -7,6 +7,7 @@ from measure import hdf5
 from measure.errors import InputError
 from measure.network import Network
 from measure.network_csv import read_network_csv, write_network_csv
+from measure.text import read_text
 from measure.touchstone import read_touchstone, write_touchstone
 from measure.uncertainty.tables import with_covariance
 
@@ -30,6 +31,10 @@ def read(path: str | Path, device: str | None = None) -> Network:
 
 def read_with_covariance(path: Path, covariance: Path | None) -> Network:
     """A network, with the covariance of a separate CSV file if one is named."""
+    if path.suffix.lower() == ".csv" and "CV[1,1]" in read_text(path)[:10_000]:
+        raise InputError.at(
+            path, None, "is a covariance; give it as that, beside a Touchstone file"
+        )
     return read(path) if covariance is None else with_covariance(read(path), covariance)
 
 

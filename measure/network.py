@@ -175,11 +175,15 @@ class Network:
         if same_grid(self.f, grid):
             return self
         move = regrid(self.f, grid, self.name or "the network")
+        uncertainty = self.uncertainty
+        if uncertainty and uncertainty.budget:
+            missing = [*uncertainty.missing, *["interpolation"] * bool(move.between.any())]
+            uncertainty = Uncertainty(uncertainty.mapped(move.linear).budget, missing)
         return self.replace(
             f=grid,
             s=move.values(self.s),
             z0=self.z0[0] if (self.z0 == self.z0[0]).all() else move.values(self.z0),
-            uncertainty=self.uncertainty and self.uncertainty.mapped(move.linear),
+            uncertainty=uncertainty,
             flags={reason: move.mask(points) for reason, points in self.flags.items()},
         )
 

@@ -1,27 +1,40 @@
 """What a plan has done to a corrected result: its fixtures removed, and its verification."""
 
+import warnings
 from dataclasses import replace
 
-from calibration.verification import verify
+import numpy as np
+
+from calibration.verification import Verification, verify
+from measure.curves import Curves
 from measure.documents import KeyedError
-from measure.errors import warn
+from measure.errors import InputError, ZweitorWarning, warn
 from measure.fixtures import deembed, extend_ports
 from measure.network import Network
 from procedures.plan import Device, Plan
 from procedures.record import Run
 
 
-def check_finishing(device: Device, ports: int, plan: Plan) -> None:
+def check_finishing(device: Device, ports: int, plan: Plan, both_fed: bool) -> None:
     if len(device.fixtures) > ports or (device.fixtures and ports > 2):
         raise KeyedError("give one for each port of a one-port or a two-port", "fixtures")
     if len(device.port_extension) not in (0, ports):
         raise KeyedError(f"give one delay for each of the {ports} ports", "port_extension")
     if device.reference and plan.networks[device.reference_key].ports != ports:
         raise KeyedError(f"is no {ports}-port, as the device is", "reference")
+    if not (device.fixtures or device.port_extension):
+        return
+    # A rehearsal, so that nothing is refused only after all has been measured.
+    lacking = ["S12", "S22"] * (device.turn_round is False)
+    lacking += ["S12", "S21"] * (both_fed and ports == 2 and not device.reciprocal)
+    f = plan.written.sweep.frequencies()
+    with warnings.catch_warnings(action="ignore", category=ZweitorWarning):
+        blank = Network(f, np.zeros((f.size, ports, ports)), plan.z0, unmeasured=lacking)
+        without_fixtures(blank, device, plan)
 
 
 def without_fixtures(result: Network, device: Device, plan: Plan) -> Network:
-    if device.fixtures:
+    if any(device.fixtures):
         result = deembed(
             result, *(plan.networks[file] if file else None for file in device.fixtures)
         )
@@ -31,7 +44,7 @@ def without_fixtures(result: Network, device: Device, plan: Plan) -> Network:
 def verified(run: Run, plan: Plan) -> Run:
     """With each check standard judged. A failure casts doubt on every result, so each says so."""
     verifications = {
-        device.name: verify(run.results[device.name], plan.networks[device.reference_key])
+        device.name: _judged(run.results[device.name], plan.networks[device.reference_key])
         for device in plan.written.devices
         if device.reference and device.name in run.results
     }
@@ -44,3 +57,11 @@ def verified(run: Run, plan: Plan) -> Run:
         for name, x in run.results.items()
     }
     return replace(run, verifications=verifications, results=results)
+
+
+def _judged(result: Network, reference: Network) -> Verification:
+    """A check that cannot be made has failed; the run is not lost over it."""
+    try:
+        return verify(result, reference)
+    except InputError as error:
+        return Verification(False, f"FAILED: {error}", Curves(result.f, {}))

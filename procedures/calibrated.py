@@ -87,7 +87,8 @@ class CalibratedProcedure(Procedure):
         self._raws: dict[Reading, Network] = {}
         for index, device in enumerate(self.devices):
             with plan.document.blame("devices", index):
-                check_finishing(device.entry, 1 if device.port else device.entry.ports or 2, plan)
+                ports = 1 if device.port else device.entry.ports or 2
+                check_finishing(device.entry, ports, plan, self.feeds_both_ports)
 
     @abstractmethod
     def ratios(self, step: Step, reading: Reading) -> Ratios:
@@ -165,7 +166,8 @@ class CalibratedProcedure(Procedure):
         ]
         by_role = {x.role: counting[x.step.name] for x in self.standards if x.step.name in counting}
         plan, switch_terms = self.plan, None
-        if needs_switch_terms(plan.method) and "thru" in by_role:
+        # Kept whatever the method, so that a run which reuses this can be recomputed by another.
+        if "thru" in by_role:
             switch_terms = self.switch_terms(by_role["thru"], by_role.get("isolation"))
         return Recipe(
             plan.method, standards, plan.kit, plan.z0, switch_terms, plan.written.uncertainty

@@ -184,9 +184,8 @@ def read_plan(path: Path) -> Plan:
         if given and given != earlier:
             raise document.error(f"the earlier calibration has {earlier!r} instead", key)
     if written.uncertainty is not None:
-        calibration = replace(
-            calibration, recipe=replace(calibration.recipe, uncertainty=written.uncertainty)
-        )
+        stated = written.uncertainty.added_to(calibration.recipe.uncertainty)
+        calibration = replace(calibration, recipe=replace(calibration.recipe, uncertainty=stated))
     return replace(plan, kit=None, calibration=calibration)
 
 

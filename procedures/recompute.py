@@ -63,6 +63,9 @@ def recompute(
         steps_total=len(taken),
     )
     rebuilt = procedure.result(setup, parent.readings, complete=True)
+    for name, result in rebuilt.results.items():
+        if name in parent.results and result.ports != parent.results[name].ports:
+            raise InputError(f"{method} cannot correct {name}, a {parent.results[name].ports}-port")
     save_run(rebuilt, out)
     return rebuilt
 
@@ -80,10 +83,13 @@ def _plan(
     )
     written, earlier = plan.validate(PlanFile), run.calibration
     # A run that was recomputed before holds its latest choices in its calibration.
+    stated = earlier.recipe.uncertainty if earlier else written.uncertainty
     changes = {
         "method": method or (earlier.method if earlier else written.method),
-        "uncertainty": uncertainty
-        or (earlier.recipe.uncertainty if earlier else written.uncertainty),
+        "uncertainty": InputUncertainty.given(uncertainty).added_to(stated)
+        if uncertainty
+        else stated,
+        "z0": earlier and not written.calibration and earlier.z0,
     }
     if changes["method"] in ("sol", "sixteen-term"):
         changes["isolation"] = None

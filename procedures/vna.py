@@ -70,6 +70,9 @@ class VnaProcedure(CalibratedProcedure):
         return step.name in taken and {*step.parameters} <= taken[step.name].values.keys()
 
     def switch_terms(self, thru: Reading, isolation: Reading | None) -> Network | None:
+        if _SWITCH_TERMS[0] not in thru.values:
+            return None
+
         def network(sweep: Reading) -> Network:
             terms = [sweep.values[name] for name in _SWITCH_TERMS]
             if (

@@ -37,6 +37,7 @@ from procedures.record import Run
 from procedures.runner import blank_readings, check_plan, run_plan, run_readings
 from procedures.steps import Step
 from procedures.storage import load_run
+from zweitor._analysis import Analysis, analyze
 from zweitor._compare import Comparison, Difference, compare
 from zweitor._console import ConsoleOperator
 from zweitor._demo import copy_example, examples
@@ -46,6 +47,7 @@ from zweitor._plots import plot, save_plot
 from zweitor._report import report
 
 __all__ = [
+    "Analysis",
     "Calibration",
     "Circuit",
     "Comparison",
@@ -73,6 +75,7 @@ __all__ = [
     "Verification",
     "ZweitorError",
     "ZweitorWarning",
+    "analyze",
     "assemble",
     "average",
     "blank_readings",

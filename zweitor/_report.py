@@ -129,7 +129,7 @@ def _run_device(run: Run, name: str) -> dict[str, Any]:
     if curves:
         caption = ", ".join(quantity.split(" (")[0] for quantity in panels_of(curves))
         shown["images"][caption.capitalize()] = _embedded(plot(curves))
-    if verification := run.verifications.get(name):
+    if (verification := run.verifications.get(name)) and verification.curves.names:
         shown["images"] = {
             f"Verification {verification.summary}": _embedded(plot(verification.curves))
         } | shown["images"]

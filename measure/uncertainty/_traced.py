@@ -96,6 +96,8 @@ class Traced:
         if ufunc in _ANALYTIC:
             value = ufunc(self.value)
             return self._then(value, _ANALYTIC[ufunc](self.value, value))
+        if ufunc in _COMPOSED:
+            return _COMPOSED[ufunc](*given)
         if ufunc not in _OPERATORS:
             return NotImplemented
         direct, reflected = _OPERATORS[ufunc]
@@ -133,9 +135,28 @@ _ANALYTIC: dict[np.ufunc, Callable[[Value, Value], Value]] = {
     np.cos: lambda x, y: -np.sin(x),
     np.tan: lambda x, y: 1 + y * y,
     np.arctan: lambda x, y: 1 / (1 + x * x),
+    np.arcsin: lambda x, y: 1 / np.cos(y),
+    np.arccos: lambda x, y: -1 / np.sin(y),
+    np.arcsinh: lambda x, y: 1 / np.cosh(y),
+    np.arccosh: lambda x, y: 1 / np.sinh(y),
+    np.arctanh: lambda x, y: 1 / (1 - x * x),
+    np.log2: lambda x, y: 1 / (x * np.log(2)),
+    np.log1p: lambda x, y: 1 / (1 + x),
+    np.expm1: lambda x, y: y + 1,
+    np.degrees: lambda x, y: 180 / np.pi,
+    np.rad2deg: lambda x, y: 180 / np.pi,
+    np.radians: lambda x, y: np.pi / 180,
+    np.deg2rad: lambda x, y: np.pi / 180,
+    np.reciprocal: lambda x, y: -y * y,
     np.sinh: lambda x, y: np.cosh(x),
     np.cosh: lambda x, y: np.sinh(x),
     np.tanh: lambda x, y: 1 - y * y,
+}
+_COMPOSED: dict[np.ufunc, Callable[..., Value]] = {
+    np.hypot: lambda x, y: abs(x + 1j * y),
+    np.arctan2: lambda y, x: _angle(x + 1j * y),
+    np.maximum: lambda x, y: _where(value_of(x) >= value_of(y), x, y),
+    np.minimum: lambda x, y: _where(value_of(x) <= value_of(y), x, y),
 }
 _OPERATORS: dict[np.ufunc, tuple[str, str]] = {
     np.add: ("__add__", "__radd__"),

@@ -10,7 +10,9 @@ import numpy as np
 from measure.arrays import Array, RealArray, frozen, sealed
 from measure.errors import InputError
 
-__all__ = ["REGION_95", "Uncertainty"]
+__all__ = ["INCOMPLETE", "REGION_95", "Uncertainty"]
+
+INCOMPLETE = "uncertainty budget is incomplete: none is stated for "
 
 REGION_95 = float(np.sqrt(-2 * np.log(0.05)))
 """The Mahalanobis distance within which a complex quantity lies 95 % of the time: 2.45."""
@@ -63,7 +65,7 @@ class Uncertainty:
         """What must be said beside these figures; empty if the budget is complete."""
         if self.complete:
             return ""
-        return f"the uncertainty budget is incomplete: none is stated for {', '.join(self.missing)}"
+        return f"the {INCOMPLETE}{', '.join(self.missing)}"
 
     def largest_radius(self) -> float | None:
         """Of all the 95 % ellipses; None if no source is stated."""

@@ -11,7 +11,7 @@ from measure.arrays import Array, RealArray
 from measure.errors import InputError, warn
 from measure.fitting import Value
 from measure.grid import describe_points
-from measure.network import Network
+from measure.network import Network, parameter_name
 from measure.uncertainty.budget import REGION_95, Uncertainty
 from measure.uncertainty.propagation import Errors, draw, propagate
 
@@ -24,12 +24,16 @@ _FACTOR_95 = 1.959964
 
 
 class Matrix(dict[tuple[int, int], Value]):
-    """S-parameters by port numbers, so that `s[2, 1]` is S21, at some `points` of a `network`."""
+    """S-parameters by port numbers, so that `s[2, 1]` is S21, at the frequencies `s.f`."""
 
     def __init__(self, network: Network, points: slice, flat: Iterable[Value]) -> None:
         ports = range(1, network.ports + 1)
         super().__init__(zip(product(ports, ports), flat, strict=True))
-        self.network, self.points = network, points
+        self.network, self.points, self.f = network, points, network.f[points]
+
+    def __getitem__(self, ports: tuple[int, int]) -> Value:
+        _require_parameter(self.network, ports)
+        return super().__getitem__(ports)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +78,7 @@ def estimate(
     warn(*filter(None, [network.uncertainty.caveat]))
     if not isinstance(function, str):
         return _estimate(network, function, trials)
-    if not all(1 <= port <= network.ports for port in ports):
-        raise InputError(f"a {network.ports}-port has no parameter {ports}")
+    _require_parameter(network, ports)
     row, column = ports[0] - 1, ports[1] - 1
     alone = Network(
         network.f,
@@ -103,6 +106,13 @@ def matrix_with_errors(network: Network, errors: Errors) -> Matrix:
     return Matrix(network, errors.points, flat)
 
 
+def _require_parameter(network: Network, ports: tuple[int, int]) -> None:
+    if ports not in product(range(1, network.ports + 1), repeat=2):
+        raise InputError(f"a {network.ports}-port has no parameter {ports}; ports count from 1")
+    if (name := parameter_name(ports[0] - 1, ports[1] - 1)) in network.unmeasured:
+        raise InputError(f"{name} was not measured")
+
+
 def _estimate(
     network: Network, function: Callable[[Matrix], Value], trials: int | None
 ) -> Estimate:
@@ -114,9 +124,15 @@ def _estimate(
         raise InputError("the function must give one value for each frequency")
     if (lacking := np.isnan(value)).any():
         warn(f"the function has no value at {describe_points(network.f, lacking)}")
-    return _around(
-        network, value, lambda errors: [function(matrix_with_errors(network, errors))], trials
-    )
+    try:
+        return _around(network, value, lambda x: [function(matrix_with_errors(network, x))], trials)
+    except InputError:
+        raise
+    except (TypeError, ValueError, AttributeError) as error:
+        raise InputError(
+            "the function gets a part of the sweep at a time, so take frequencies from s.f; and "
+            f"without 'trials' it can use only what has a derivative ({error})"
+        ) from error
 
 
 def _around(

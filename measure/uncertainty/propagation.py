@@ -12,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from measure.arrays import Array, sealed
+from measure.errors import InputError
 from measure.fitting import Value
 from measure.uncertainty._traced import Slopes, Traced, walk_back
 from measure.uncertainty.budget import Uncertainty
@@ -84,6 +85,8 @@ def propagate(
                 budget[source] = np.zeros((points, *covariance.shape[1:]))
             budget[source][piece] = covariance
     for covariance in budget.values():
+        variances = np.einsum("nii->ni", covariance)
+        variances[variances < 0] = 0  # Rounding, where a source has no effect.
         # Where a calculation breaks down, nothing is known; that must not read as a small figure.
         broken = ~np.isfinite(np.einsum("nii->n", covariance))
         covariance[broken] = 1e6 * np.eye(covariance.shape[1])
@@ -94,6 +97,8 @@ def draw(
     calculation: Calculation, points: int, trials: int, seed: int = 0
 ) -> Iterator[tuple[slice, Array]]:
     """Monte Carlo results, piece by piece, each shaped (frequency, trial, result)."""
+    if trials < 10:
+        raise InputError(f"Monte Carlo needs at least 10 trials, not {trials}")
     random = np.random.default_rng(seed)
     for piece in _pieces(points, max(_BATCH_VALUES // trials, 1)):
         shape = (trials, piece.stop - piece.start)

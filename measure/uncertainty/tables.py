@@ -7,13 +7,15 @@ import numpy as np
 
 from measure.arrays import Array
 from measure.errors import InputError
-from measure.grid import describe_band
+from measure.grid import describe_band, regrid
 from measure.network import Network
 from measure.tables import Table, read_table, write_table
 from measure.text import read_text
-from measure.uncertainty.budget import Uncertainty
+from measure.uncertainty.budget import INCOMPLETE, Uncertainty
 
 __all__ = ["read_covariance_csv", "with_covariance", "write_covariance_csv"]
+
+_SAME_VALUES = 1e-3
 
 
 def _order(ports: int) -> list[tuple[int, int]]:
@@ -85,4 +87,12 @@ def with_covariance(network: Network, path: str | Path) -> Network:
     if not inside.any():
         raise InputError.at(path, None, f"covers only {describe_band(stated.f)}")
     network = network.interpolated(network.f[inside])
-    return network.replace(uncertainty=stated.interpolated(network.f).uncertainty)
+    exact = ~regrid(stated.f, network.f, "the covariance").between
+    stated = stated.interpolated(network.f)
+    if (miss := np.abs(stated.s - network.s)[exact].max(initial=0)) > _SAME_VALUES:
+        raise InputError.at(path, None, f"is of other data: its values differ by up to {miss:.2g}")
+    assert stated.uncertainty is not None
+    # The layout has no place for what a budget lacks, but the network's own file says it.
+    missing = [x.rstrip(".").partition(INCOMPLETE)[2] for x in network.comments if INCOMPLETE in x]
+    missing += stated.uncertainty.missing
+    return network.replace(uncertainty=Uncertainty(stated.uncertainty.budget, missing))

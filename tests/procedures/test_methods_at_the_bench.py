@@ -235,3 +235,43 @@ def test_recompute_a_run_that_reused_its_calibration(tmp_path):
         )
         < 1e-9
     )
+
+
+@pytest.mark.parametrize("method", ["solt", "solr", "trl", "sliding"])
+def test_a_result_at_another_impedance_than_the_kits(tmp_path, method):
+    plan = with_method(tmp_path, "vna-solt", method.replace("sliding", "solt"), noise=False)
+    if method == "sliding":
+        slide = "{role: sliding-load, positions: [0, .045, .1, .17], definition: {resistance: 53}}"
+        (tmp_path / "kit.yaml").write_text(ON_WAFER.replace("{role: load}", slide))
+        edit(plan, kit="kit.yaml", isolation=None)
+        edit(tmp_path / "simulation.yaml", "physics", leakage=False)
+    edit(plan, z0=75)
+    assert error(run(plan), random_device().renormalised(75)) < 1e-8
+
+
+def test_a_check_that_cannot_be_made_fails_and_the_run_is_kept(tmp_path, command):
+    devices = [{"name": "dut", "reference": "true-device.s2p"}]
+    device = random_device(f=np.linspace(1e8, 2e8, 11))
+    plan = with_method(tmp_path, "vna-solt", "trl", device=device, devices=devices)
+    assert "no point can be judged" in command("run", plan, "-o", tmp_path / "r.h5", status=1).out
+    assert zweitor.load_run(tmp_path / "r.h5").complete
+    command("report", tmp_path / "r.h5", "--out", tmp_path / "r.html")
+
+
+def test_fixtures_that_cannot_be_removed_are_refused_beforehand(tmp_path):
+    devices = [{"name": "dut", "turn_round": False, "fixtures": [None, "true-device.s2p"]}]
+    with pytest.raises(InputError, match="has no measured S12 or S22"):
+        zweitor.check_plan(example(tmp_path, method="one-path", devices=devices))
+
+
+def test_a_reused_calibration_keeps_its_inputs_and_its_switch_terms(tmp_path):
+    plan = example(tmp_path, noise=False, devices=["dut"])
+    first = zweitor.run_plan(plan, tmp_path / "cal.h5").results["dut"].uncertainty
+    keys = dict.fromkeys(["kit", "method", "isolation"])
+    edit(plan, calibration="cal.h5", uncertainty={"drift": 0.001}, **keys)
+    later = run(plan).results["dut"].uncertainty
+    assert later.complete
+    assert np.all(later.radius(0) > first.radius(0))
+    assert error(zweitor.recompute(tmp_path / "run.h5", tmp_path / "a.h5", method="solr")) < 1e-9
+    with pytest.raises(InputError, match="sol cannot correct dut, a 2-port"):
+        zweitor.recompute(tmp_path / "cal.h5", tmp_path / "b.h5", method="sol")

@@ -5,7 +5,13 @@ import signal
 import sys
 
 from measure.errors import InstrumentError, ZweitorError
-from zweitor._cli import calibrating, files, fixtures, measuring  # noqa: F401
+from zweitor._cli import (  # noqa: F401
+    analysis,
+    calibrating,
+    files,
+    fixtures,
+    measuring,
+)
 from zweitor._cli.app import app
 from zweitor._console import say, warnings_as_lines
 

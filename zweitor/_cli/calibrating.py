@@ -91,6 +91,8 @@ def verify(
     """Compare a check standard with its reference data. The status is 1 if it fails."""
     if raw:
         measured = zweitor.load_calibration(file).correct(zweitor.read(raw), port=port)
+    elif port:
+        raise InputError("--port belongs to a raw file, and none is given")
     else:
         measured = zweitor.read(file, device)
         warn(*measured.warnings)

@@ -1,5 +1,6 @@
 """The plots of the report, as matplotlib figures. matplotlib loads when the first is drawn."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,9 +12,12 @@ from measure.errors import InputError
 from measure.flow import FlowGraph
 from measure.network import Network
 from measure.output import replacing
+from measure.theory import Circle
 from procedures.record import Run
+from zweitor._analysis import Analysis
 from zweitor._compare import Comparison
 from zweitor._load import Subject, load, pick_device
+from zweitor._plots.analysis import draw_analysis, draw_planes_of
 from zweitor._plots.curves import draw_curves, panels_of
 from zweitor._plots.error_terms import draw_error_terms
 from zweitor._plots.flow import draw_graph
@@ -29,14 +33,14 @@ __all__ = ["plot", "save_plot"]
 
 
 def plot(
-    source: Subject | Curves | Comparison | FlowGraph | str | Path,
+    source: Subject | Curves | Comparison | FlowGraph | Analysis | Sequence[Circle] | str | Path,
     kind: str | None = None,
     *,
     device: str | None = None,
     raw: Network | None = None,
     figure: "Figure | None" = None,
 ) -> "Figure":
-    """Draw a network, a calibration, a comparison, a graph, or a run's device beside its raw data.
+    """Draw any result, a flow graph or a list of circles; a run's device goes beside its raw data.
 
     Args:
         kind: `smith`, `magnitude`, `phase`, `group-delay`, `budget`, `error-terms` or `curves`.
@@ -46,6 +50,12 @@ def plot(
     """
     if isinstance(source, FlowGraph):
         return draw_graph(source, figure)
+    if isinstance(source, Analysis):
+        figure = draw_analysis(source, figure)
+        stamp(figure, is_simulated(source.curves), source.curves.warnings)
+        return figure
+    if isinstance(source, Sequence) and not isinstance(source, str):
+        return draw_planes_of(source, figure)
     subject = source if isinstance(source, Curves | Comparison) else load(source)
     kind = kind and kind.lower()
     if kind and kind not in (kinds := [*DRAWINGS, "budget", "error-terms", "curves"]):
