@@ -1,9 +1,7 @@
 """The report: one HTML page that needs no other file."""
 
-import base64
-import io
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,19 +11,16 @@ from measure.curves import Curves
 from measure.errors import InputError
 from measure.grid import describe_band
 from measure.network import Network, parameter_name
-from measure.output import replacing
 from measure.provenance import software
 from procedures.record import Run
 from procedures.steps import latest
 from zweitor._compare import Comparison
 from zweitor._describe import describe
 from zweitor._load import Subject, load
+from zweitor._page import embedded, write_page
 from zweitor._plots import plot
 from zweitor._plots.curves import panels_of
 from zweitor._plots.uncertainty import has_budget
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _CAPTIONS = {
     "smith": "Smith chart",
@@ -39,23 +34,11 @@ _TABLE_ROWS = 5
 
 def report(source: Subject | Comparison | str | Path, path: str | Path) -> None:
     """Write the report of a run, a calibration, a network or a comparison, or of a file."""
-    import jinja2
-
     path = Path(path)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError.at(path, None, "a report's name must end in .html")
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("zweitor", "_templates"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    page = environment.get_template("report.html").render(
-        _contents(source if isinstance(source, Comparison) else load(source))
-    )
-    with replacing(path) as draft:
-        draft.write_bytes(page.encode(errors="replace"))
+    subject = source if isinstance(source, Comparison) else load(source)
+    write_page("report.html", _contents(subject), path)
 
 
 def _contents(subject: Subject | Comparison) -> dict[str, Any]:
@@ -65,7 +48,7 @@ def _contents(subject: Subject | Comparison) -> dict[str, Any]:
         shown = {
             "reference": next(iter(subject.sources)),
             "table": subject.table(),
-            "image": _embedded(plot(subject)),
+            "image": embedded(plot(subject)),
         }
         return contents | {
             "title": "Comparison",
@@ -97,8 +80,8 @@ def _contents(subject: Subject | Comparison) -> dict[str, Any]:
 def _calibration(calibration: Calibration) -> dict[str, Any]:
     return describe(calibration) | {
         "band": describe_band(calibration.f),
-        "image": _embedded(plot(calibration)),
-        "lines": _embedded(plot(_lines(calibration)))
+        "image": embedded(plot(calibration)),
+        "lines": embedded(plot(_lines(calibration)))
         if "effective_permittivity" in calibration.solved
         else None,
     }
@@ -128,10 +111,10 @@ def _run_device(run: Run, name: str) -> dict[str, Any]:
         shown["comments"] = [comment for comment in curves.comments if comment != SIMULATED]
     if curves:
         caption = ", ".join(quantity.split(" (")[0] for quantity in panels_of(curves))
-        shown["images"][caption.capitalize()] = _embedded(plot(curves))
+        shown["images"][caption.capitalize()] = embedded(plot(curves))
     if (verification := run.verifications.get(name)) and verification.curves.names:
         shown["images"] = {
-            f"Verification {verification.summary}": _embedded(plot(verification.curves))
+            f"Verification {verification.summary}": embedded(plot(verification.curves))
         } | shown["images"]
     return shown
 
@@ -164,7 +147,7 @@ def _device(name: str, network: Network, raw: Network | None) -> dict[str, Any]:
         "band": describe_band(network.f),
         "comments": [comment for comment in network.comments if comment != SIMULATED],
         "table": _table(network),
-        "images": {_CAPTIONS[kind]: _embedded(plot(network, kind, raw=raw)) for kind in kinds},
+        "images": {_CAPTIONS[kind]: embedded(plot(network, kind, raw=raw)) for kind in kinds},
     }
 
 
@@ -181,19 +164,3 @@ def _table(network: Network) -> list[list[str]]:
         )
         rows.append([frequency, *values])
     return rows
-
-
-def _embedded(figure: "Figure") -> str:
-    import matplotlib
-
-    drawing = io.BytesIO()
-    # Text as text rather than as outlines halves the size of the page and the time to make it.
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        figure.savefig(
-            drawing,
-            format="svg",
-            dpi=150,
-            metadata={"Date": None, "Creator": None, "Type": None, "Format": None},
-        )
-    svg = drawing.getvalue()
-    return "data:image/svg+xml;base64," + base64.b64encode(svg[svg.index(b"<svg") :]).decode()
