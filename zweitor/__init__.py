@@ -15,7 +15,7 @@ from calibration.storage import load_calibration, save_calibration
 from calibration.switch_terms import switch_terms_from
 from calibration.tiers import find_adapter, fixture_between, remove_adapter
 from calibration.verification import Verification, verify
-from measure import elements, flow, theory
+from measure import amplifiers, elements, flow, theory
 from measure import provenance as _provenance
 from measure.assembly import assemble
 from measure.cascade import cascade, inverse
@@ -42,6 +42,7 @@ from zweitor._compare import Comparison, Difference, compare
 from zweitor._console import ConsoleOperator
 from zweitor._demo import copy_example, examples
 from zweitor._describe import describe
+from zweitor._design import save_design
 from zweitor._export import export
 from zweitor._plots import plot, save_plot
 from zweitor._report import report
@@ -75,6 +76,7 @@ __all__ = [
     "Verification",
     "ZweitorError",
     "ZweitorWarning",
+    "amplifiers",
     "analyze",
     "assemble",
     "average",
@@ -108,6 +110,7 @@ __all__ = [
     "run_plan",
     "run_readings",
     "save_calibration",
+    "save_design",
     "save_plot",
     "switch_terms_from",
     "theory",
