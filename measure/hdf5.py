@@ -32,18 +32,22 @@ __all__ = [
     "read_array",
     "read_arrays",
     "read_network",
+    "read_noise",
     "read_texts",
+    "read_uncertainty",
     "write_array",
     "write_arrays",
     "write_frequency",
     "write_network",
+    "write_noise",
     "write_texts",
+    "write_uncertainty",
 ]
 
 FORMAT_VERSION = 1
 
 Group: TypeAlias = Any  # h5py ships no type information.
-_Kind: TypeAlias = Literal["network", "calibration", "run"]
+_Kind: TypeAlias = Literal["network", "calibration", "run", "noise-fit"]
 
 
 def is_hdf5(path: Path) -> bool:
@@ -58,7 +62,7 @@ def is_hdf5(path: Path) -> bool:
 
 
 def kind_of(path: Path) -> str:
-    """What one of Zweitor's files holds: a `network`, a `calibration` or a `run`."""
+    """What one of our files holds: a `network`, a `calibration`, a `run` or a `noise-fit`."""
     with opening(path) as file:
         return str(file.attrs["kind"])
 
@@ -191,9 +195,9 @@ def write_network(group: Group, network: Network) -> None:
     if network.flags:
         write_arrays(group, "flags", network.flags, frequency)
     if network.uncertainty is not None:
-        _write_uncertainty(group.create_group("uncertainty"), network.uncertainty, frequency)
+        write_uncertainty(group.create_group("uncertainty"), network.uncertainty, frequency)
     if network.noise is not None:
-        _write_noise(group.create_group("noise"), network.noise)
+        write_noise(group.create_group("noise"), network.noise)
 
 
 def read_network(group: Group) -> Network:
@@ -204,12 +208,12 @@ def read_network(group: Group) -> Network:
         read_array(group, "frequency"),
         read_array(group, "s"),
         read_array(group, "z0"),
-        noise=_read_noise(group["noise"]) if "noise" in group else None,
+        noise=read_noise(group["noise"]) if "noise" in group else None,
         name=group.attrs["network_name"],
         correction=group.attrs["correction"],
         waves=group.attrs["waves"],
         flags=flags,
-        uncertainty=_read_uncertainty(group["uncertainty"]) if "uncertainty" in group else None,
+        uncertainty=read_uncertainty(group["uncertainty"]) if "uncertainty" in group else None,
         **texts,
     )
 
@@ -218,7 +222,8 @@ _TEXTS = ("comments", "warnings", "unmeasured", "mixed_mode_order")
 _NOISE_UNITS = {"nfmin_db": "dB", "gamma_opt": "1", "rn_ohm": "ohm"}
 
 
-def _write_uncertainty(group: Group, uncertainty: Uncertainty, frequency: Any) -> None:
+def write_uncertainty(group: Group, uncertainty: Uncertainty, frequency: Any) -> None:
+    """Fill `group` with a budget over `frequency`."""
     group.attrs["complete"] = uncertainty.complete
     write_texts(group, "missing", uncertainty.missing)
     if uncertainty.budget:
@@ -226,18 +231,21 @@ def _write_uncertainty(group: Group, uncertainty: Uncertainty, frequency: Any) -
         write_arrays(group, "budget", uncertainty.budget, frequency)
 
 
-def _read_uncertainty(group: Group) -> Uncertainty:
+def read_uncertainty(group: Group) -> Uncertainty:
+    """What `write_uncertainty` wrote."""
     return Uncertainty(read_arrays(group, "budget"), read_texts(group, "missing"))
 
 
-def _write_noise(group: Group, noise: NoiseParameters) -> None:
+def write_noise(group: Group, noise: NoiseParameters) -> None:
+    """Fill `group` with noise parameters."""
     group.attrs["z0_ohm"] = noise.z0
     frequency = write_frequency(group, noise.f)
     for name, units in _NOISE_UNITS.items():
         write_array(group, name, getattr(noise, name), units, frequency)
 
 
-def _read_noise(group: Group) -> NoiseParameters:
+def read_noise(group: Group) -> NoiseParameters:
+    """What `write_noise` wrote."""
     columns = {name: read_array(group, name) for name in _NOISE_UNITS}
     return NoiseParameters(read_array(group, "frequency"), z0=group.attrs["z0_ohm"], **columns)
 
