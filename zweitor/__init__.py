@@ -4,6 +4,8 @@ from zweitor import _shadowing  # noqa: F401
 
 # isort: split
 
+import sys as _sys
+
 from calibration.correction import Calibration
 from calibration.kit import Kit, KitStandard, built_in_kits, load_kit
 from calibration.offset_model import OffsetModel
@@ -121,3 +123,7 @@ __all__ = [
 ]
 
 __version__ = _provenance.version()
+
+# So that `from zweitor.theory import mu` works, though these live in `measure`.
+for _name in ("amplifiers", "elements", "flow", "theory"):
+    _sys.modules[f"{__name__}.{_name}"] = globals()[_name]
