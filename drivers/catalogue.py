@@ -10,8 +10,11 @@ from drivers.dial.mini_circuits_rudat import MiniCircuitsRudat
 from drivers.generator.keysight_mxg import KeysightMxg
 from drivers.generator.rohde_schwarz_smb import RohdeSchwarzSmb
 from drivers.instrument import Instrument
+from drivers.receiver.keysight_x_series import KeysightXSeries
+from drivers.receiver.rohde_schwarz_fsv import RohdeSchwarzFsv
 from drivers.switch.keysight_11713 import Keysight11713, Keysight11713a
 from drivers.switch.mini_circuits import MiniCircuitsSp4t, MiniCircuitsSpdt
+from drivers.tuner.maury_mt986 import MauryMt986
 from drivers.vna.keysight_pna import KeysightPna
 
 __all__ = ["DRIVERS"]
@@ -28,9 +31,12 @@ DRIVERS: dict[str, type[Instrument]] = {
     "keysight-pna": KeysightPna,
     "keysight-pna-receivers": KeysightPnaReceivers,
     "keysight-u2000": KeysightU2000,
+    "keysight-x-series": KeysightXSeries,
+    "maury-mt986": MauryMt986,
     "mini-circuits-rudat": MiniCircuitsRudat,
     "mini-circuits-sp4t": MiniCircuitsSp4t,
     "mini-circuits-spdt": MiniCircuitsSpdt,
+    "rohde-schwarz-fsv": RohdeSchwarzFsv,
     "rohde-schwarz-nrp": RohdeSchwarzNrp,
     "rohde-schwarz-smb": RohdeSchwarzSmb,
 }

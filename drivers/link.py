@@ -58,6 +58,16 @@ class Link:
         timeout = self.timeout + size // _SLOWEST_BYTES_PER_SECOND
         return self._exchange(message, timeout, lambda: self._query_block(message, size))
 
+    @property
+    def can_poll(self) -> bool:
+        """Whether there is a serial poll, which a raw socket and a serial line lack."""
+        address = self.address.upper()
+        return not (address.endswith("::SOCKET") or address.startswith("ASRL"))
+
+    def poll(self) -> int:
+        """The status byte, by serial poll."""
+        return int(self._exchange("a serial poll", None, self._resource.read_stb))
+
     def unexpected(self, query: str, reply: str, wanted: str) -> InstrumentError:
         """An error about a reply that may belong to another query, so the link is out of step."""
         self.in_step = False

@@ -11,6 +11,7 @@ from pydantic import AliasChoices, BaseModel, Field
 from drivers.catalogue import DRIVERS
 from drivers.instrument import Instrument, InstrumentEntry, Limits
 from drivers.link import Link
+from drivers.noise import EnrTable, NoiseEntry, read_enr
 from drivers.sim import SimulatedBench
 from drivers.test_set import TestSetEntry
 from measure.documents import AnyCase, Document, Section, suggest
@@ -32,19 +33,26 @@ class _Named(BaseModel, defer_build=True):
 class _BenchFile(Section):
     instruments: dict[str, _Named] = Field(default_factory=dict)
     test_set: TestSetEntry | None = None
+    noise: NoiseEntry | None = None
     backend: str = "pyvisa-py"
     simulation: str | None = None
 
 
 @dataclass(frozen=True)
 class Bench:
-    """A checked bench file. Nothing is opened until `connect`."""
+    """A checked bench file. Nothing is opened until `connect`.
+
+    Attributes:
+        enr: The table that `noise` names, if the bench was loaded from its file.
+    """
 
     document: Document
     instruments: dict[str, InstrumentEntry]
     backend: str
     simulation: Path | None
     test_set: TestSetEntry | None
+    noise: NoiseEntry | None = None
+    enr: EnrTable | None = None
 
     def driver(self, name: str) -> type[Instrument]:
         """The driver of the instrument called `name`."""
@@ -53,7 +61,7 @@ class Bench:
     def limits(self) -> list[Limits]:
         """What is known of each part's range before any is opened."""
         limits = [self.driver(name).limits_of(entry) for name, entry in self.instruments.items()]
-        return limits + ([self.test_set.limits] if self.test_set else [])
+        return limits + [part.limits for part in (self.test_set, self.enr) if part]
 
     def only(self, kind: type[Instrument], what: str) -> str:
         """The name of the bench's one instrument of a kind."""
@@ -112,7 +120,9 @@ def load_bench(path: Path) -> Bench:
         if not _is_address(entry.address, backend):
             cause = "is not a VISA address, such as TCPIP0::<host>::5025::SOCKET"
             raise bench.document.error(cause, "instruments", name, "address")
-    return replace(bench, backend=backend)
+    with bench.document.blame("noise", "enr"):
+        enr = read_enr(bench.document.locate(bench.noise.enr)) if bench.noise else None
+    return replace(bench, backend=backend, enr=enr)
 
 
 def bench_of(document: Document) -> Bench:
@@ -127,8 +137,13 @@ def bench_of(document: Document) -> Bench:
     if written.test_set:
         with document.blame("test_set"):
             written.test_set.check(instruments)
+    if written.noise:
+        with document.blame("noise"):
+            written.noise.check(instruments)
     simulation = document.locate(written.simulation) if written.simulation else None
-    return Bench(document, instruments, written.backend, simulation, written.test_set)
+    return Bench(
+        document, instruments, written.backend, simulation, written.test_set, written.noise
+    )
 
 
 def _is_address(text: str, backend: str) -> bool:

@@ -9,15 +9,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drivers.sim._file import SimulationFile
+from drivers.sim._file import InstrumentEntry, SimulationFile
 from drivers.sim._hand import Hand, Placement
-from drivers.sim._instruments.catalogue import ANALYSER, MODELS
+from drivers.sim._instruments.catalogue import ANALYSER, MODELS, SWITCHES
 from drivers.sim._instruments.generators import GENERATORS
-from drivers.sim._instruments.setup import Setup
+from drivers.sim._instruments.maury import Mt986
+from drivers.sim._instruments.setup import Setup, Wiring
+from drivers.sim._instruments.spectrum_analysers import SPECTRUM_ANALYSERS
 from drivers.sim._links import Instrument
+from drivers.sim._noise.figures import NoiseFigures, TunerFigures
+from drivers.sim._noise.path import NoisePath
+from drivers.sim._noise.tuners import SlideScrew
 from drivers.sim._physics.analyser import Analyser
 from drivers.sim._physics.parts import sampled
-from drivers.sim._physics.ports import Ports
+from drivers.sim._physics.ports import Attachment, Ports
 from drivers.sim._pna.commands import n5222b
 from drivers.sim._test_sets.figures import Figures
 from drivers.sim._test_sets.layouts import lay_out
@@ -31,6 +36,9 @@ if TYPE_CHECKING:
     import pyvisa
 
 __all__ = ["SimulatedBench"]
+
+_TUNER = "mt986"
+_NOISE_MODELS = (*SPECTRUM_ANALYSERS, _TUNER)
 
 
 class SimulatedBench:
@@ -48,7 +56,8 @@ class SimulatedBench:
         self.document = document
         self.lock = threading.Lock()
         self._physics = file.physics
-        self._hand = Hand(document, file)
+        self._noise_path = self._set_up_noise()
+        self._hand = Hand(document, file, self._noise_path.parts if self._noise_path else {})
         self._ports, self._rig = self._set_up(file.physics.test_set)
         self._check_one_generator()
         self.instruments = {name: self._build(name) for name in file.physics.instruments}
@@ -72,21 +81,37 @@ class SimulatedBench:
         return pyvisa.ResourceManager(SimulatedVisaLibrary.of(self))
 
     def check_device(self, name: str, f: ArrayLike) -> None:
-        """Raise `InputError` unless there is such a device and its file covers `f`, in Hz."""
-        device = self._hand.device(name)
+        """Raise `InputError` unless there is such a device and its file covers `f`, in Hz.
+
+        On a noise bench, so must its noise data, unless it is passive.
+        """
+        device, f = self._hand.device(name), np.atleast_1d(np.asarray(f, float))
         with self.document.blame("physics", "devices", name):
-            sampled(device, np.atleast_1d(np.asarray(f, float)))
+            sampled(device, f)
+            if self._noise_path:
+                self._noise_path.check(Attachment(name, (1,), device), f)
 
     def connect(self, placements: Sequence[Placement]) -> None:
         """Put these parts on the ports and leave the other ports bare."""
         with self.lock:
-            self._ports.attach(self._hand.fetch(placements))
+            fetched = self._hand.fetch(placements)
+            if path := self._noise_path:
+                path.ports.attach(on_path := path.share_out(fetched))
+                fetched = [each for each in fetched if each not in on_path]
+            self._ports.attach(fetched)
 
     def set_by_hand(self, what: str, value: float | str) -> None:
         """Turn the `attenuator` (dB) or `phase_shifter` (degrees of lag), or choose a `route`.
 
-        It holds until the next action on that part, be it by hand or by an instrument.
+        On a noise bench, choose the `tuner`'s state. Each holds until the next action on that
+        part, be it by hand or by an instrument.
         """
+        if what == "tuner":
+            if self._noise_path is None:
+                raise InputError("the simulated bench has no noise bench, and so no tuner")
+            with self.lock:
+                self._noise_path.selector(str(value)).chosen = str(value)
+            return
         if self._rig is None:
             raise InputError(f"the simulated bench has no test set, and so no {what}")
         with self.lock:
@@ -104,6 +129,21 @@ class SimulatedBench:
         dials = self._random("dials") if self._physics.resolution else None
         return ports, Rig(plan, figures, ports, dials)
 
+    def _set_up_noise(self) -> NoisePath | None:
+        physics = self._physics
+        models = {entry.model.lower() for entry in physics.instruments.values()}
+        if physics.noise_bench is None and models.isdisjoint(_NOISE_MODELS):
+            return None
+        figures = physics.noise_bench or NoiseFigures()
+        if figures.tuner is None and _TUNER in models:
+            figures = figures.model_copy(update={"tuner": TunerFigures()})
+        enr = self.document.locate(figures.enr) if figures.enr else None
+        random = self._random("noise connectors") if physics.repeatability else None
+        with self.document.blame("physics", "noise_bench"):
+            if physics.test_set:
+                raise InputError("a noise bench cannot share its file with a test set")
+            return NoisePath(figures, enr, physics.devices, random)
+
     def _new_ports(self, count: int) -> Ports:
         return Ports(count, self._random("connectors") if self._physics.repeatability else None)
 
@@ -112,10 +152,13 @@ class SimulatedBench:
         entry = physics.instruments[name]
         model = entry.model.lower()
         with self.document.blame("physics", "instruments", name):
-            if model not in MODELS:
-                raise InputError(f"{entry.model!r} is not simulated; {suggest(model, MODELS)}")
-            if foreign := entry.model_fields_set - {"model", *MODELS[model].keys}:
+            if model not in (known := [*MODELS, *_NOISE_MODELS]):
+                raise InputError(f"{entry.model!r} is not simulated; {suggest(model, known)}")
+            keys = MODELS[model].keys if model in MODELS else ()
+            if foreign := entry.model_fields_set - {"model", *keys}:
                 raise KeyedError(f"the model {entry.model} has no use for this key", min(foreign))
+            if self._noise_path and model in (*_NOISE_MODELS, *SWITCHES):
+                return _on_noise_path(entry, self._noise_path, random if physics.noise else None)
             if self._rig is not None:
                 return MODELS[model].build(Setup(entry, self._rig, random, physics.noise))
             if model != ANALYSER:
@@ -132,3 +175,16 @@ class SimulatedBench:
     def _random(self, purpose: str) -> np.random.Generator:
         """A stream for each purpose, so that drawing from one does not shift the others."""
         return np.random.default_rng([self._physics.seed, zlib.crc32(purpose.encode())])
+
+
+def _on_noise_path(
+    entry: InstrumentEntry, path: NoisePath, random: np.random.Generator | None
+) -> Instrument:
+    model = entry.model.lower()
+    if model in SWITCHES:
+        return SWITCHES[model](Wiring(entry, path))
+    if model in SPECTRUM_ANALYSERS:
+        return SPECTRUM_ANALYSERS[model](path, random)
+    if not isinstance(path.tuner, SlideScrew):
+        raise InputError("an MT986 drives a tuner of the kind 'slide-screw'")
+    return Mt986(path.tuner)

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
+from drivers.sim._noise.figures import NoiseFigures
 from drivers.sim._physics.standards import OffsetStandard, Termination
 from drivers.sim._test_sets.figures import Figures
 from measure.circuit import Component
@@ -102,6 +103,7 @@ class _Physics(Section):
         dict[str, Annotated[InstrumentEntry, _short_for("model")]], Field(min_length=1)
     ]
     test_set: Figures | None = None
+    noise_bench: NoiseFigures | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     noise: bool = True
     repeatability: bool = True

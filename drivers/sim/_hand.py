@@ -1,6 +1,6 @@
 """The simulated operator, who finds each part that is asked for and now and then errs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from drivers.sim._file import Mistake, SimulationFile, Standard
@@ -32,7 +32,8 @@ class Placement:
         ports: The bench port for each of the part's ports in turn, so `(2, 1)` is turned round.
             A port with 0, as in `(1, 0, 2)`, and any further ports are ended in 50 ohm.
         standard: A calibration standard as its kit defines it, unless `physics.standards` knows
-            better. Without it, the part is the device of this name in `physics.devices`.
+            better. Without it, the part is the device of this name in `physics.devices`, or a
+            noise bench's `noise source`, `tuner` or `receiver`.
     """
 
     name: str
@@ -41,9 +42,10 @@ class Placement:
 
 
 class Hand:
-    """Turns what is asked for into what ends up on the ports."""
+    """Turns what is asked for into what ends up on the ports. `own` are the bench's own parts."""
 
-    def __init__(self, document: Document, file: SimulationFile) -> None:
+    def __init__(self, document: Document, file: SimulationFile, own: Mapping[str, Part]) -> None:
+        self._own_parts = own
         self._document = document
         self._device_files = file.physics.devices
         self._devices: dict[str, Network | Circuit] = {}
@@ -82,7 +84,8 @@ class Hand:
                 with self._document.blame("physics", "mistakes", index, "connects"):
                     return self._err(self._mistakes.pop(index), ports)
         if asked.standard is None:
-            return [Attachment(asked.name, ports, self.device(asked.name))]
+            own = self._own_parts.get(asked.name)
+            return [Attachment(asked.name, ports, own or self.device(asked.name))]
         part = self._true_kit.get(asked.name.lower(), asked.standard)
         return [Attachment(asked.name, ports, part)]
 

@@ -26,7 +26,7 @@ _SELECTORS = {"forward": "source", "reverse": "source"}
 
 @dataclass(frozen=True)
 class Adjustment:
-    """What the operator is asked to set: the `attenuator`, the `phase_shifter` or a `route`."""
+    """What the operator is asked to set: an `attenuator`, `phase_shifter`, `route` or `tuner`."""
 
     what: str
     value: float | str

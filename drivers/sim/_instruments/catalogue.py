@@ -8,16 +8,24 @@ from drivers.sim._instruments.generators import GENERATORS
 from drivers.sim._instruments.meters import METERS
 from drivers.sim._instruments.mini_circuits import Rudat, Sp4t, Spdt
 from drivers.sim._instruments.receivers import Receivers
-from drivers.sim._instruments.setup import Setup
+from drivers.sim._instruments.setup import Setup, Wiring
 from drivers.sim._instruments.switch_drivers import SWITCH_DRIVERS
 from drivers.sim._instruments.voltmeter import hp8508a
 from drivers.sim._links import Instrument
 from drivers.sim._pna.commands import n5222b
 
-__all__ = ["ANALYSER", "MODELS"]
+__all__ = ["ANALYSER", "MODELS", "SWITCHES"]
 
 ANALYSER = "n5222b"
 """The one model that also works without a test set."""
+
+
+SWITCHES: Mapping[str, Callable[[Wiring], Instrument]] = {
+    **SWITCH_DRIVERS,
+    "spdt": Spdt,
+    "sp4t": Sp4t,
+}
+"""The models that can also switch a noise bench's bank of terminations."""
 
 
 class _Model(NamedTuple):

@@ -5,7 +5,7 @@ from abc import abstractmethod
 
 from drivers.sim._instruments.lines import NUMBER, LineInstrument
 from drivers.sim._instruments.relays import Relays
-from drivers.sim._instruments.setup import Setup
+from drivers.sim._instruments.setup import Wiring
 
 __all__ = ["Rudat", "Sp4t", "Spdt"]
 
@@ -32,9 +32,9 @@ class Spdt(_Box):
 
     model = "RC-4SPDT-A18"
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, wiring: Wiring) -> None:
         super().__init__()
-        self._relays = Relays(setup, "ABCD")
+        self._relays = Relays(wiring, "ABCD")
 
     def _obey(self, command: str) -> str | None:
         if match := re.fullmatch(r"SET([A-D])=([01])", command):
@@ -50,9 +50,9 @@ class Sp4t(_Box):
     model = "RC-2SP4T-A18"
     _PATTERNS = (0b0000, 0b0001, 0b0010, 0b0100, 0b1000)
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, wiring: Wiring) -> None:
         super().__init__()
-        self._relays = Relays(setup, "AB", highest_position=4)
+        self._relays = Relays(wiring, "AB", highest_position=4)
 
     def _obey(self, command: str) -> str | None:
         if command == "SWPORT?":
@@ -72,9 +72,9 @@ class Rudat(_Box):
     model = "RUDAT-6000-90"
     _MOST_DB, _STEP_DB = 90.0, 0.25
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, wiring: Wiring) -> None:
         super().__init__()
-        self._attenuator = setup.rig.dial("attenuator")
+        self._attenuator = wiring.rig.dial("attenuator")
         self._attenuator.place(self._MOST_DB)
 
     def _obey(self, command: str) -> str | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from drivers.sim._instruments.setup import Setup
+from drivers.sim._instruments.setup import Wiring
 from drivers.sim._test_sets.controls import Selector
 from measure.documents import KeyedError
 
@@ -16,15 +16,15 @@ class Relays:
         positions: Where each output stands.
     """
 
-    def __init__(self, setup: Setup, outputs: Iterable[str], highest_position: int = 1) -> None:
+    def __init__(self, wiring: Wiring, outputs: Iterable[str], highest_position: int = 1) -> None:
         self.positions = dict.fromkeys(outputs, 0)
-        self._sections = setup.entry.sections
+        self._sections = wiring.entry.sections
         self._check(dict.fromkeys(self._sections, 0), highest_position, "sections")
-        self._attenuator = setup.rig.dial("attenuator") if self._sections else None
+        self._attenuator = wiring.rig.dial("attenuator") if self._sections else None
         self._wired: dict[Selector, dict[str, dict[str, int]]] = {}
-        for path, needs in setup.entry.paths.items():
+        for path, needs in wiring.entry.paths.items():
             self._check(needs, highest_position, "paths", path)
-            self._wired.setdefault(setup.rig.selector(path), {})[path] = needs
+            self._wired.setdefault(wiring.rig.selector(path), {})[path] = needs
         self.move(self.positions)
 
     def move(self, positions: Mapping[str, int]) -> None:

@@ -8,7 +8,7 @@ from itertools import product
 
 from drivers.sim._instruments.lines import LineInstrument
 from drivers.sim._instruments.relays import Relays
-from drivers.sim._instruments.setup import Setup
+from drivers.sim._instruments.setup import Wiring
 from drivers.sim._links import Instrument
 from drivers.sim._scpi.commands import Commands
 from drivers.sim._scpi.instrument import Device, ScpiInstrument
@@ -29,9 +29,9 @@ _SECTIONS_DB = {
 class _Hp11713a(LineInstrument):
     """Only listens: `A` closes the lines whose digits follow, and `B` opens them."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, wiring: Wiring) -> None:
         super().__init__()
-        self._relays = Relays(setup, "1234567890")
+        self._relays = Relays(wiring, "1234567890")
 
     def answer(self, line: str) -> None:
         for letter, digits in re.findall(r"([AB])([0-9]+)", line.replace(" ", "")):
@@ -47,12 +47,12 @@ class _Bank:
 class _Driver(Device):
     """A B or C model. With a bank's supply off, its lines report a move that no relay makes."""
 
-    def __init__(self, model: str, banks: int, setup: Setup) -> None:
+    def __init__(self, model: str, banks: int, wiring: Wiring) -> None:
         self.identity = f"Agilent Technologies,{model},SIMULATED,1.00"
         self._banks = {number: _Bank() for number in range(1, banks + 1)}
         self.closed = {100 * bank + line: False for bank in self._banks for line in range(1, 11)}
         self.cycles = dict.fromkeys(self.closed, 0)
-        self._relays = Relays(setup, map(str, self.closed))
+        self._relays = Relays(wiring, map(str, self.closed))
 
     def reset(self) -> None:
         self.drive(dict.fromkeys(self.closed, False))
@@ -151,11 +151,11 @@ def _declare() -> Commands:
 _commands = _declare()
 
 
-def _build(model: str, banks: int, setup: Setup) -> ScpiInstrument:
-    return ScpiInstrument(_Driver(model, banks, setup), _commands)
+def _build(model: str, banks: int, wiring: Wiring) -> ScpiInstrument:
+    return ScpiInstrument(_Driver(model, banks, wiring), _commands)
 
 
-SWITCH_DRIVERS: Mapping[str, Callable[[Setup], Instrument]] = {
+SWITCH_DRIVERS: Mapping[str, Callable[[Wiring], Instrument]] = {
     "11713a": _Hp11713a,
     "11713b": partial(_build, "11713B", 1),
     "11713c": partial(_build, "11713C", 2),

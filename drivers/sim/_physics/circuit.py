@@ -1,7 +1,7 @@
 """The wave equations of multi-ports that are joined port to port.
 
-Every block obeys `b = S a`, and a link makes each port's outgoing wave the other's incoming one.
-All blocks share one real reference impedance.
+Every block obeys `b = S a`, plus its noise waves `c` where it has them, and a link makes each
+port's outgoing wave the other's incoming one. All blocks share one real reference impedance.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,13 +14,20 @@ import numpy as np
 from measure.arrays import Array, ComplexArray
 from measure.errors import InputError
 
-__all__ = ["Link", "Port", "cascade", "solve"]
+__all__ = ["Link", "Noisy", "Port", "cascade", "cascade_noisy", "solve", "solve_noisy"]
 
 Port: TypeAlias = tuple[str, int]
 """A block's name and one of its ports, counted from 1."""
 Link: TypeAlias = tuple[Port, Port]
 
 _ENTRIES_PER_CHUNK = 100_000
+
+
+class Noisy(NamedTuple):
+    """A block with the correlation matrix of its noise waves, both (frequency, port, port)."""
+
+    s: Array
+    noise: Array
 
 
 def solve(
@@ -48,6 +55,33 @@ def cascade(*chained: Array) -> ComplexArray:
     links = [((left, 2), (right, 1)) for left, right in pairwise(names)]
     far_end = [(names[-1], 2)] if chained[-1].shape[1] == 2 else []
     return solve(blocks, links, [(names[0], 1), *far_end])
+
+
+def solve_noisy(blocks: Mapping[str, Noisy], links: Sequence[Link], ports: Sequence[Port]) -> Noisy:
+    """As `solve`, with the noise that leaves `ports`. No two blocks' noise is correlated."""
+    # A noise wave is a signal that enters by a port of its own and leaves by the block's.
+    fed, feeds = {}, []
+    for name, (s, _) in blocks.items():
+        size = s.shape[1]
+        fed[name] = np.zeros((len(s), 2 * size, 2 * size), complex)
+        fed[name][:, :size, :size], fed[name][:, :size, size:] = s, np.eye(size)
+        feeds += [(name, size + number) for number in range(1, size + 1)]
+    leaving = solve(fed, links, [*ports, *feeds])[:, : len(ports)]
+    start, noise = len(ports), np.zeros((len(leaving), len(ports), len(ports)), complex)
+    for block in blocks.values():
+        share = leaving[:, :, start : start + block.s.shape[1]]
+        noise += share @ block.noise @ share.conj().mT
+        start += block.s.shape[1]
+    return Noisy(leaving[:, :, : len(ports)], noise)
+
+
+def cascade_noisy(*chained: Noisy) -> Noisy:
+    """As `cascade`, with noise. Here the first may be a one-port too."""
+    blocks = {str(index): block for index, block in enumerate(chained)}
+    ends = [(name, n + 1) for name, block in blocks.items() for n in range(block.s.shape[1])]
+    links = [((left, blocks[left].s.shape[1]), (right, 1)) for left, right in pairwise(blocks)]
+    linked = set(chain.from_iterable(links))
+    return solve_noisy(blocks, links, [port for port in ends if port not in linked])
 
 
 class _Layout(NamedTuple):

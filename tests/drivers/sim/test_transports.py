@@ -137,7 +137,7 @@ def test_stock_pyvisa_sim_opens_the_examples_and_agrees_on_who_is_there(path):
     with closing(pyvisa.ResourceManager(f"{path}@sim")) as manager:
         for address, name in bench.addresses.items():
             device = bench.document.data["devices"][name]
-            query = device["dialogues"][0]["q"] + device["eom"]["TCPIP SOCKET"]["q"]
+            query = device["dialogues"][0]["q"] + next(iter(device["eom"].values()))["q"]
             stock = manager.open_resource(address, read_termination="\n")
             stock.write_raw(query.encode())
             assert [stock.read_raw()] == bench.instruments[name].receive(query.encode())
