@@ -28,6 +28,7 @@ from measure.fixtures import deembed, extend_ports
 from measure.formats import read, write
 from measure.network import Network
 from measure.noise import NoiseParameters
+from measure.noise_fit import NoiseFit, fit_noise, fit_noise_table
 from measure.scikit_rf import from_skrf, to_skrf
 from measure.uncertainty import Uncertainty
 from measure.uncertainty.functions import Estimate, estimate
@@ -46,6 +47,7 @@ from zweitor._demo import copy_example, examples
 from zweitor._describe import describe
 from zweitor._design import save_design
 from zweitor._export import export
+from zweitor._noise_fit import load_noise_fit, save_noise_fit
 from zweitor._plots import plot, save_plot
 from zweitor._report import report
 
@@ -66,6 +68,7 @@ __all__ = [
     "KitStandard",
     "Lines",
     "Network",
+    "NoiseFit",
     "NoiseParameters",
     "OffsetModel",
     "Operator",
@@ -96,12 +99,15 @@ __all__ = [
     "export",
     "extend_ports",
     "find_adapter",
+    "fit_noise",
+    "fit_noise_table",
     "fixture_between",
     "flow",
     "from_skrf",
     "inverse",
     "load_calibration",
     "load_kit",
+    "load_noise_fit",
     "load_recipe",
     "load_run",
     "plot",
@@ -113,6 +119,7 @@ __all__ = [
     "run_readings",
     "save_calibration",
     "save_design",
+    "save_noise_fit",
     "save_plot",
     "switch_terms_from",
     "theory",

@@ -15,6 +15,7 @@ from measure.arrays import Array, RealArray
 from measure.comments import SIMULATED
 from measure.documents import Document
 from measure.network import Network
+from measure.noise_fit import NoiseFit
 from procedures.bench import load_bench
 from procedures.record import Run
 from procedures.runner import check_plan
@@ -28,6 +29,8 @@ def describe(source: Subject | str | Path) -> dict[str, Any]:
     subject = load(source)
     if isinstance(subject, Run):
         return _run(subject)
+    if isinstance(subject, NoiseFit):
+        return _noise_fit(subject)
     return _calibration(subject) if isinstance(subject, Calibration) else _network(subject)
 
 
@@ -71,6 +74,30 @@ def _network(network: Network) -> dict[str, Any]:
             "largest_95_percent_radius": network.uncertainty.largest_radius(),
         },
         "warnings": list(network.warnings),
+    }
+
+
+def _noise_fit(fit: NoiseFit) -> dict[str, Any]:
+    return {
+        "kind": "noise-fit",
+        **_sweep(fit.f),
+        "fitted_points": fit.parameters.f.size,
+        "flagged_points": int(fit.flags.any().sum()),
+        "states": len(fit.states),
+        "dropped_readings": int(fit.dropped.sum()),
+        "z0_ohm": fit.z0,
+        "simulated": SIMULATED in fit.comments,
+        "lowest_nfmin_db": float(fit.parameters.nfmin_db.min()),
+        "highest_nfmin_db": float(fit.parameters.nfmin_db.max()),
+        "largest_residual_k": _largest(fit.rms_residual_k),
+        "worst_conditioning": _largest(fit.conditioning),
+        "uncertainty": {
+            "complete": fit.uncertainty.complete,
+            "sources": list(fit.uncertainty.budget),
+            "missing": list(fit.uncertainty.missing),
+        },
+        "comments": list(fit.comments),
+        "warnings": list(fit.warnings),
     }
 
 

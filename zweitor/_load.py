@@ -9,10 +9,12 @@ from measure import hdf5
 from measure.errors import InputError
 from measure.formats import read
 from measure.network import Network
+from measure.noise_fit import NoiseFit
 from procedures.record import Run
 from procedures.storage import is_run, load_run
+from zweitor._noise_fit import load_noise_fit
 
-Subject: TypeAlias = Network | Calibration | Run
+Subject: TypeAlias = Network | Calibration | Run | NoiseFit
 
 
 def load(source: Subject | str | Path) -> Subject:
@@ -23,6 +25,8 @@ def load(source: Subject | str | Path) -> Subject:
         return load_run(path)
     if hdf5.is_hdf5(path) and hdf5.kind_of(path) == "calibration":
         return load_calibration(path)
+    if hdf5.is_hdf5(path) and hdf5.kind_of(path) == "noise-fit":
+        return load_noise_fit(path)
     return read(path)
 
 

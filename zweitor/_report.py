@@ -11,15 +11,18 @@ from measure.curves import Curves
 from measure.errors import InputError
 from measure.grid import describe_band
 from measure.network import Network, parameter_name
+from measure.noise_fit import NoiseFit
 from measure.provenance import software
 from procedures.record import Run
 from procedures.steps import latest
 from zweitor._compare import Comparison
 from zweitor._describe import describe
 from zweitor._load import Subject, load
+from zweitor._noise_fit import network_beside
 from zweitor._page import embedded, write_page
 from zweitor._plots import plot
 from zweitor._plots.curves import panels_of
+from zweitor._plots.noise import noise_figures
 from zweitor._plots.uncertainty import has_budget
 
 _CAPTIONS = {
@@ -38,10 +41,13 @@ def report(source: Subject | Comparison | str | Path, path: str | Path) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError.at(path, None, "a report's name must end in .html")
     subject = source if isinstance(source, Comparison) else load(source)
-    write_page("report.html", _contents(subject), path)
+    beside = None
+    if isinstance(subject, NoiseFit) and isinstance(source, str | Path):
+        beside = network_beside(Path(source))
+    write_page("report.html", _contents(subject, beside), path)
 
 
-def _contents(subject: Subject | Comparison) -> dict[str, Any]:
+def _contents(subject: Subject | Comparison, beside: Network | None) -> dict[str, Any]:
     contents: dict[str, Any] = {"run": None, "calibration": None, "devices": [], "comparison": None}
     contents |= {"warnings": subject.warnings, "software": software()}
     if isinstance(subject, Comparison):
@@ -60,6 +66,20 @@ def _contents(subject: Subject | Comparison) -> dict[str, Any]:
             "title": subject.name or "Network",
             "simulated": SIMULATED in subject.comments,
             "devices": [_device("", subject, None)],
+        }
+    if isinstance(subject, NoiseFit):
+        figures = noise_figures(subject, beside)
+        fit = {
+            "name": "",
+            "ports": None,
+            "table": _curves_table(subject.curves()),
+            "images": {caption: embedded(figure) for caption, figure in figures.items()},
+            "comments": [comment for comment in subject.comments if comment != SIMULATED],
+        }
+        return contents | {
+            "title": f"Noise parameters, referred to {subject.z0:g} ohm",
+            "simulated": SIMULATED in subject.comments,
+            "devices": [fit],
         }
     if isinstance(subject, Calibration):
         return contents | {

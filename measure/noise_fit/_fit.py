@@ -156,7 +156,7 @@ def _refusals(readings: Readings, fitted: BoolArray) -> dict[str, BoolArray]:
     for _ in range(UNKNOWNS - 1):
         one = np.take_along_axis(gamma, unseen.argmax(axis=0)[None], axis=0)
         unseen = unseen & (np.abs(gamma - one) > _SAME_STATE)
-    enough = unseen.any(axis=0)
+    enough = np.asarray(unseen.any(axis=0))
     reasons = {_TOO_FEW: ~enough, _ONE_CIRCLE: enough}
     if not fitted.any():
         raise _refusal([reason for reason, mask in reasons.items() if mask.any()])

@@ -10,7 +10,7 @@ import numpy as np
 
 from measure.arrays import Array, BoolArray
 from measure.noise_algebra import T0
-from measure.noise_fit._least_squares import Readings, Solution, solve
+from measure.noise_fit._least_squares import UNKNOWNS, Readings, Solution, solve
 
 FALSE_ALARM = 1e-3
 """The chance that one test finds fault anywhere in a whole sweep of sound data."""
@@ -65,7 +65,7 @@ def _accused(readings: Readings, fit: Solution, stated: bool) -> tuple[BoolArray
     gain /= np.maximum(fit.checked, _LEAST_CHECKED)
     largest, rest = gain.max(axis=0), (fit.freedom - 1).clip(1)
     own = np.maximum((fit.squares - largest) / rest, float(stated))
-    chance = FALSE_ALARM / 4 / np.count_nonzero(fit.weight)
+    chance = FALSE_ALARM / 4 / int((fit.freedom + UNKNOWNS).sum())
     suspects = testable & (largest > stdtrit(_POOLED_FREEDOM / 2, chance) ** 2 * own)
     if not (points := np.flatnonzero(suspects)).size:
         return found, unclear

@@ -83,7 +83,8 @@ class NoiseFit:
     def rms_residual_k(self) -> RealArray:
         """Over the states used, at each point."""
         squares = (np.where(self.used, self.residual_k, 0) ** 2).sum(axis=1)
-        return np.sqrt(squares / np.where(self.fitted, self.used.sum(axis=1), np.nan))
+        count = np.where(self.fitted, self.used.sum(axis=1), np.nan)
+        return np.asarray(np.sqrt(squares / count))
 
     def over_f(self, values: Array) -> Array:
         """A column of `parameters` at all points of `f`, with NaN where there is no fit."""

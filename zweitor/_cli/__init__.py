@@ -12,6 +12,7 @@ from zweitor._cli import (  # noqa: F401
     files,
     fixtures,
     measuring,
+    noise,
 )
 from zweitor._cli.app import app
 from zweitor._console import say, warnings_as_lines

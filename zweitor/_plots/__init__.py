@@ -11,6 +11,7 @@ from measure.documents import suggest
 from measure.errors import InputError
 from measure.flow import FlowGraph
 from measure.network import Network
+from measure.noise_fit import NoiseFit
 from measure.output import replacing
 from measure.theory import Circle
 from procedures.record import Run
@@ -22,6 +23,7 @@ from zweitor._plots.curves import draw_curves, panels_of
 from zweitor._plots.error_terms import draw_error_terms
 from zweitor._plots.flow import draw_graph
 from zweitor._plots.networks import DRAWINGS
+from zweitor._plots.noise import draw_noise_fit
 from zweitor._plots.overlay import compared_parameters, draw_overlay
 from zweitor._plots.style import new_figure, stamp
 from zweitor._plots.uncertainty import draw_budget, has_budget
@@ -60,6 +62,8 @@ def plot(
     kind = kind and kind.lower()
     if kind and kind not in (kinds := [*DRAWINGS, "budget", "error-terms", "curves"]):
         raise InputError(f"there is no plot {kind!r}; {suggest(kind, kinds)}")
+    if isinstance(subject, NoiseFit):
+        return draw_noise_fit(subject, kind, figure)
     if isinstance(subject, Run):
         subject, raw = _part_of(subject, kind, device)
     match subject, kind:
