@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from measure import hdf5, theory
-from measure.arrays import RealArray
+from measure.arrays import BoolArray, RealArray
 from measure.comments import SIMULATED
 from measure.errors import InputError, warn
 from measure.formats import is_hdf5_name, write
@@ -70,8 +70,8 @@ def associated_gain_db(fit: NoiseFit, network: Network) -> RealArray:
     return fit.over_f(gain)
 
 
-def _covered(network: Network, f: RealArray) -> np.ndarray:
-    return (f >= network.f[0] * (1 - 1e-12)) & (f <= network.f[-1] * (1 + 1e-12))
+def _covered(network: Network, f: RealArray) -> BoolArray:
+    return np.asarray((f >= network.f[0] * (1 - 1e-12)) & (f <= network.f[-1] * (1 + 1e-12)))
 
 
 def _with_noise(network: Network, fit: NoiseFit) -> Network:

@@ -91,7 +91,7 @@ def fit_noise(
     fit, errors = _weighted(readings, fit, *deviations)
     stated = errors.reading is not None
 
-    outliers, unclear = find_outliers(readings, fit, stated)
+    outliers, unclear = find_outliers(readings, fit, stated, scatter.stands_out)
     used = readings.present
     if drop_outliers and outliers.any():
         used = used & ~outliers
@@ -115,8 +115,10 @@ def fit_noise(
         excess, flags["the residuals exceed the stated uncertainty"] = scatter.excess_variance(fit)
         factors = _stated_budget(fit, errors, excess, window)
     else:
-        flags["the residuals are large"] = scatter.is_large(
-            readings, fit.weight, fit.squares, fit.freedom
+        # Smoothing leaves residuals even where four states alone are met exactly.
+        left = residual * readings.absorbed * fit.weight if window else fit.residual
+        flags["the residuals are large"] = scatter.stands_out(fit) | scatter.is_large(
+            readings, fit.weight, summed(left, left), fit.freedom + UNKNOWNS * bool(window)
         )
         factors = _estimated_budget(fit, errors, window)
     unknown = not stated and bool((fit.freedom == 0).any())
@@ -180,11 +182,7 @@ def _weighted(
         reading = np.maximum(deviation_k, least) * readings.absorbed
         fit = solve(readings, readings.present / reading)
     if gamma_deviation is not None:
-        _, re, im, tyy = fit.waves
-        # The fitted temperature, since a spoiled reading would otherwise excuse itself.
-        lever = readings.kelvin - readings.residual_k(fit.waves) + tyy
-        slope = 2 * np.hypot(readings.re * lever + re, readings.im * lever + im)
-        reflection = slope * gamma_deviation
+        reflection = readings.slope(fit.waves) * gamma_deviation
         if reading is not None:
             fit = solve(readings, readings.present / np.hypot(reading, reflection))
     return fit, _Errors(reading, reflection)

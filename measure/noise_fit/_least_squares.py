@@ -44,6 +44,13 @@ class Readings(NamedTuple):
         fitted -= tyy
         return np.asarray(np.subtract(self.kelvin, fitted, out=fitted))
 
+    def slope(self, waves: Array) -> Array:
+        """By how much each equation is off for each unit of error in its reflection."""
+        _, re, im, tyy = waves
+        # The fitted temperature, since a spoiled reading would otherwise excuse itself.
+        lever = self.kelvin - self.residual_k(waves) + tyy
+        return np.asarray(2 * np.hypot(self.re * lever + re, self.im * lever + im))
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:

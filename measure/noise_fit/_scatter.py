@@ -5,10 +5,15 @@ import numpy as np
 from measure.arrays import Array, BoolArray
 from measure.noise_algebra import T0
 from measure.noise_fit._least_squares import UNKNOWNS, Readings, Solution, summed
-from measure.noise_fit._outliers import FALSE_ALARM
+from measure.noise_fit._outliers import FALSE_ALARM, MEDIAN_EFFICIENCY
 from measure.noise_fit._smoothing import Smoother
 
 _NEIGHBOURS = 21
+_FEWEST_NEIGHBOURS = 5
+_UNEVEN = 4.0
+"""By how much the variance of sound readings may differ between points near each other."""
+
+_NEGLIGIBLE_K = 0.03
 _UNLIKELY = 0.002
 _SHARE_OF_FIGURE = 0.05
 """Of Te + T0, which is 0.2 dB."""
@@ -49,7 +54,26 @@ def is_large(readings: Readings, weight: Array, squares: Array, freedom: Array) 
     share *= readings.kelvin
     size = np.sqrt(summed(share, share))
     limit = np.minimum(_SHARE_OF_FIGURE * (size + T0 * unit), _SHARE_OF_TEMPERATURE * size + unit)
-    return np.asarray(squares * (freedom + UNKNOWNS) / freedom.clip(1) > limit**2)
+    return np.asarray(squares * np.count_nonzero(weight, axis=0) / freedom.clip(1) > limit**2)
+
+
+def stands_out(fit: Solution) -> BoolArray:
+    """Where the residuals are far larger than around, as they are if several states are spoiled."""
+    from scipy.special import fdtri
+
+    result, points = np.zeros(fit.freedom.size, bool), np.flatnonzero(fit.freedom > 0)
+    if points.size < _FEWEST_NEIGHBOURS:
+        return result
+    freedom, squares = fit.freedom[points], fit.squares[points]
+    variance = squares / _limit(freedom, 0.5)
+    width = min(_NEIGHBOURS, points.size)
+    first = np.arange(0, points.size, width).clip(max=points.size - width)
+    usual = np.median(variance[first[:, None] + np.arange(width)], axis=1).repeat(width)
+    known = MEDIAN_EFFICIENCY * width * float(np.median(freedom))
+    counts = np.arange(freedom.max() + 1).clip(1)
+    limit = _UNEVEN * counts * fdtri(counts, known, 1 - FALSE_ALARM / points.size)
+    result[points] = squares > limit[freedom] * usual[: points.size] + _NEGLIGIBLE_K**2 * freedom
+    return result
 
 
 def is_distorted(fit: Solution, smooth: Array, window: Smoother, stated: bool) -> BoolArray:
@@ -70,8 +94,11 @@ def _limit(freedom: Array, chance: float) -> Array:
     """The sum of squares that is exceeded with this chance."""
     from scipy.special import chdtri
 
-    counts, place = np.unique(freedom.clip(1), return_inverse=True)
-    return np.asarray(chdtri(counts, chance)[place])
+    whole = freedom.astype(int).clip(1)
+    counts = np.flatnonzero(np.bincount(whole))
+    limits = np.zeros(counts[-1] + 1)
+    limits[counts] = chdtri(counts, chance)
+    return np.asarray(limits[whole])
 
 
 def _nearby(values: Array) -> Array:

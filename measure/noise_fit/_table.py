@@ -14,6 +14,7 @@ from measure.noise_fit._fit import fit_noise
 from measure.noise_fit._result import NoiseFit
 from measure.tables import read_table
 
+_SHARED = "The intervals leave out errors that all readings share, such as that of the ENR."
 _USUAL_Z0 = 50.0
 _SAME_FREQUENCY = 1e-12
 _MOST_CELLS = 20_000_000
@@ -63,7 +64,7 @@ def fit_noise_table(
         )
     except InputError as error:
         raise InputError.at(table.path, None, str(error)) from None
-    comments = [SIMULATED] * (SIMULATED in table.comments) + [reference, *fit.comments]
+    comments = [SIMULATED] * (SIMULATED in table.comments) + [reference, *fit.comments, _SHARED]
     if rows.ignored:
         comments.append(f"Columns not used: {', '.join(map(repr, rows.ignored[:20]))}.")
     lines = np.array(table.lines)[fit.dropped[point, state]]

@@ -59,13 +59,13 @@ def _print_points(fit: zweitor.NoiseFit) -> None:
     def cell(name: str, point: int) -> str:
         value, width = curves[name][point], widths[name][point] if name in widths else np.nan
         text = f"{value:.{_COLUMNS[name][1]}f}" if np.isfinite(value) else "none"
-        return f"{text} +- {width:.{_COLUMNS[name][1]}f}" if np.isfinite(width) else text
+        return f"{text} +- {width:.2g}" if np.isfinite(width) else text
 
     points = np.unique(np.linspace(0, fit.f.size - 1, _MOST_ROWS).round().astype(int))
     rows = [
         [format_quantity(fit.f[i], "Hz") + " (flagged)" * bool(flagged[i])]
         + [cell(name, i) for name in _COLUMNS]
-        for i in points
+        for i in points.tolist()
     ]
     print_table([["frequency", *(title for title, _ in _COLUMNS.values())], *rows])
     notes = [f"Fitted {fit.parameters.f.size} of {fit.f.size} points", f"{flagged.sum()} flagged"]

@@ -1,7 +1,7 @@
 """A fit of noise parameters: the parameters, the states that they rest on, and their budget."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -33,8 +33,8 @@ if TYPE_CHECKING:
 _PANELS = {
     "nfmin_db": ("NFmin (dB)", 0.1),
     "rn_ohm": ("Rn (ohm)", 0.1),
-    "gamma_opt_mag": ("optimum source, magnitude", 0.02),
-    "gamma_opt_deg": ("optimum source (degrees)", 2.0),
+    "gamma_opt_mag": ("|Γopt|", 0.02),
+    "gamma_opt_deg": ("∠Γopt (degrees)", 2.0),
 }
 _CIRCLES_ABOVE_DB = (0.2, 0.5, 1.0, 2.0)
 _MOST_NAMED = 16
@@ -131,7 +131,7 @@ def _draw_states(figure: "Figure | SubFigure", fit: NoiseFit) -> None:
     if dropped.any() and not dropped[points[chosen]].any():
         chosen[1] = int(dropped[points].any(axis=1).argmax())
     chosen = sorted(set(chosen))
-    handles = {}
+    handles: dict[str, Any] = {}
     for place, index in enumerate(chosen, start=1):
         axes, point = figure.add_subplot(1, len(chosen), place), points[index]
         f, nfmin, best = noise.f[index], noise.nfmin_db[index], noise.gamma_opt[index]
@@ -151,7 +151,7 @@ def _draw_states(figure: "Figure | SubFigure", fit: NoiseFit) -> None:
         shown, labels = axes.get_legend_handles_labels()
         handles |= dict(zip(labels, shown, strict=True))
     figure.legend(
-        handles.values(),
+        list(handles.values()),
         [f"{x} (dB)" if x == "noise figure" else x for x in handles],
         loc="outside lower center",
         ncols=4,
@@ -163,9 +163,10 @@ def _draw_states(figure: "Figure | SubFigure", fit: NoiseFit) -> None:
 def _draw_residuals(axes: "Axes", fit: NoiseFit) -> None:
     """Times 1 - |r|^2, without which the states near the rim would hide all others."""
     x = frequency_axis(
-        axes, fit.f, "residual \N{MULTIPLICATION SIGN} (1 - |r|²) (K)", fit.flags.any()
+        axes, fit.f, "residual \N{MULTIPLICATION SIGN} (1 - |Γ|²) (K)", fit.flags.any()
     )
     residual, dropped = fit.residual_k * (1 - np.abs(fit.gamma) ** 2), fit.dropped
+    style: dict[str, Any]
     kept, count = np.where(fit.used, residual, np.nan), len(fit.states)
     if count <= _MOST_NAMED:
         for index, name in enumerate(fit.states):
@@ -178,15 +179,20 @@ def _draw_residuals(axes: "Axes", fit: NoiseFit) -> None:
         # The scale is that of the states used, so a far outlier is drawn at its edge.
         edge = 1.5 * np.nanmax(np.abs(kept)) + 1e-3
         where = x[np.nonzero(dropped)[0]], residual[dropped].clip(-edge, edge)
-        axes.plot(*where, "x", color=FLAGGED, label="dropped (off scale at edge)", clip_on=False)
+        names = ", ".join(fit.states[index] for index in np.flatnonzero(dropped.any(axis=0)))
+        label = _label(f"dropped: {names}") + "\n (held at the edge)" * bool(
+            (np.abs(residual[dropped]) > edge).any()
+        )
+        axes.plot(*where, "x", color=FLAGGED, label=label, clip_on=False)
     keep_span(axes, 0.01)
     _key(axes)
 
 
 def _draw_budget(axes: "Axes", fit: NoiseFit) -> None:
-    x = frequency_axis(axes, fit.f, "NFmin, 95 % half-width (dB)", fit.flags.any())
+    x = frequency_axis(axes, fit.f, "NFmin, ± at 95 % (dB)", fit.flags.any())
     total = fit.half_widths()["nfmin_db"]
-    axes.plot(x, total, label="all", **line_style(6, x.size) | {"linewidth": 2.4})
+    style: dict[str, Any] = line_style(6, x.size) | {"linewidth": 2.4}
+    axes.plot(x, total, label=" all", **style)
     for number, source in enumerate(fit.uncertainty.budget):
         style = line_style(number + (number >= 6), x.size) | {"linewidth": 1.1}
         axes.plot(x, fit.half_widths(source)["nfmin_db"], label=_label(source), **style)
