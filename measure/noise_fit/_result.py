@@ -149,7 +149,7 @@ class NoiseFit:
             for axis in (x.view(float).reshape(-1, 2) for x in (direction, 1j * direction))
         )
         size = np.abs(best)
-        turn = np.degrees(np.arcsin((across / (size + 1e-300)).clip(max=1)))
+        turn = np.degrees(np.arcsin(np.minimum(across, size) / (size + 1e-300)))
         # A region that reaches the chart's centre holds every angle.
         turn = np.where(np.maximum(along, across) < size, turn, 180)
         known = np.where(self._has_uncertainty, 1, np.nan)
