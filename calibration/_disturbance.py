@@ -79,6 +79,7 @@ class Disturbance:
         self._nominal = {name: term[at] for name, term in calibration.terms.items()}
         self._kernel = kernel_for(self._model, self._nominal)
         self._drawn: dict[object, Sequence[Value]] = {}
+        self._connections: dict[str, Joints] = {}
         self._drift = self._joints(DRIFT, self._stated.drift)
         observations = calibration.observations.select(at)
         items = tuple(self._disturb(item) for item in observations.items)
@@ -92,13 +93,19 @@ class Disturbance:
         self.kernel = kernel_for(self._model, self.terms)
 
     def reading(
-        self, raw: Network, true: Sequence[Value], port: int | None, turned: bool, exact: bool
+        self,
+        raw: Network,
+        true: Sequence[Value],
+        port: int | None,
+        turned: bool,
+        exact: bool,
+        connection: str,
     ) -> list[Value]:
         """A device's raw values with their errors. Unless `exact`, they are rebuilt from `true`."""
         rebuilt = self._embed(true, port)
         values = list(raw.s[self._errors.points].reshape(len(self._f), -1).T) if exact else rebuilt
         if self._stated.repeatability or self._stated.drift:
-            moved = self._embed(self.as_connected(true, port), port)
+            moved = self._embed(self.as_connected(true, port, connection), port)
             if turned:
                 back = self._embed(self.as_connected(true[::-1], port), port)
                 moved = [moved[0], back[2], moved[2], back[0]]
@@ -110,9 +117,12 @@ class Disturbance:
         (measured,) = self.with_noise(self._embed([true], port), raw, [0], self._errors.points)
         return PathTerms.of(self.terms, port).port.correct(measured)
 
-    def as_connected(self, true: Sequence[Value], port: int | None) -> Sequence[Value]:
-        """A device behind a new connection, on ports that have drifted since the calibration."""
+    def as_connected(
+        self, true: Sequence[Value], port: int | None, connection: str = ""
+    ) -> Sequence[Value]:
+        """A device behind a connection, on ports that have drifted since the calibration."""
         joints = self._joints(REPEATABILITY, self._stated.repeatability, port)
+        joints = self._connections.setdefault(connection, joints) if connection else joints
         return _behind(_behind(true, joints, port), self._drift, port)
 
     def with_noise(

@@ -32,6 +32,8 @@ __all__ = ["Calibration", "Disturbance", "Origin", "joined"]
 
 _MAPPINGS = ("terms", "residuals", "solved")
 
+_Disturbed = Callable[[Disturbance, Errors], Sequence[Value]]
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -141,17 +143,23 @@ class Calibration:
 
     def propagate(
         self,
-        calculation: Callable[[Disturbance, Errors], Sequence[Value]],
+        calculation: _Disturbed,
         raws: Sequence[Network],
         trials: int | None = None,
     ) -> Uncertainty:
         """The uncertainty of whatever is computed from these error terms and some raw networks."""
-        f, stated = raws[0].f, self.recipe.uncertainty or _NOTHING_STATED
-        missing = [*self._unstated.missing, *(x for raw in raws for x in unstated_in(raw, stated))]
-        if not (
-            self._has_inputs or any(raw.uncertainty and raw.uncertainty.budget for raw in raws)
-        ):
-            return Uncertainty({}, missing)
+        if self._has_inputs or any(raw.uncertainty and raw.uncertainty.budget for raw in raws):
+            return self._propagate(calculation, raws, trials)
+        return Uncertainty({}, self._missing(raws))
+
+    def _missing(self, raws: Sequence[Network]) -> list[str]:
+        stated = self.recipe.uncertainty or _NOTHING_STATED
+        return [*self._unstated.missing, *(x for raw in raws for x in unstated_in(raw, stated))]
+
+    def _propagate(
+        self, calculation: _Disturbed, raws: Sequence[Network], trials: int | None
+    ) -> Uncertainty:
+        f, missing = raws[0].f, self._missing(raws)
         move = regrid(self.f, f, "the calibration")
         missing += ["interpolation"] * bool(move.between.any())
         missing += ["the mismatch that is not corrected"] * (self.model == "response")
@@ -162,6 +170,29 @@ class Calibration:
             return calculation(Disturbance(self, errors, at), errors)
 
         return propagate(disturbed, f.size, missing, trials=trials)
+
+    def propagate_corrected(
+        self,
+        raws: Mapping[str, tuple[Network, str]],
+        calculation: Callable[[Mapping[str, Sequence[Value]], Errors], Sequence[Value]],
+    ) -> Uncertainty:
+        """The uncertainty of a calculation on several corrected networks, with all that they share.
+
+        Args:
+            raws: By name, a raw two-port or a one-port at port 1, and the name of its connection
+                if others were measured without reconnecting.
+        """
+        corrections = {}
+        for name, (raw, connection) in raws.items():
+            application = apply_to(self, raw, 1 if raw.ports == 1 else None, [])
+            terms = self._on_grid(raw.f, [])[0]
+            values = application.correct(application.measured, terms, kernel_for(self.model, terms))
+            corrections[name] = self._with_errors(application, values, connection)
+
+        def on_all(bench: Disturbance, errors: Errors) -> Sequence[Value]:
+            return calculation({name: x(bench, errors) for name, x in corrections.items()}, errors)
+
+        return self._propagate(on_all, [raw for raw, _ in raws.values()], None)
 
     @cached_property
     def observations(self) -> Observations:
@@ -196,16 +227,22 @@ class Calibration:
         raw = application.raw
         if raw.uncertainty is None and not self._has_inputs:
             return self._unstated
+        uncertainty = self.propagate(self._with_errors(application, values), [raw], trials)
+        further = ["the load match that is not corrected"] * application.forward_only
+        return Uncertainty(uncertainty.budget, [*uncertainty.missing, *further])
+
+    def _with_errors(
+        self, application: Application, values: Sequence[Value], connection: str = ""
+    ) -> _Disturbed:
+        raw = application.raw
         turned, exact = TURNED_ROUND in raw.comments, same_grid(self.f, raw.f)
 
         def calculation(bench: Disturbance, errors: Errors) -> Sequence[Value]:
             true = [x[errors.points] if np.ndim(x) else x for x in values]
-            measured = bench.reading(raw, true, application.port, turned, exact)
+            measured = bench.reading(raw, true, application.port, turned, exact, connection)
             return application.correct(measured, bench.terms, bench.kernel)
 
-        uncertainty = self.propagate(calculation, [raw], trials)
-        further = ["the load match that is not corrected"] * application.forward_only
-        return Uncertainty(uncertainty.budget, [*uncertainty.missing, *further])
+        return calculation
 
     def _on_grid(self, f: RealArray, doubts: list[str]) -> tuple[Mapping[str, Array], Flags]:
         if same_grid(self.f, f):

@@ -1,5 +1,6 @@
 """A check standard, measured, against what its reference data says."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import comb
 
@@ -8,11 +9,12 @@ import numpy as np
 from measure.arrays import Array
 from measure.curves import Curves
 from measure.errors import InputError, warn
+from measure.flags import Flags
 from measure.grid import describe_points, regrid
 from measure.network import Network, parameter_name
-from measure.uncertainty.budget import REGION_95
+from measure.uncertainty.budget import REGION_95, Uncertainty
 
-__all__ = ["Verification", "verify"]
+__all__ = ["Verification", "verify", "verify_differences"]
 
 _SHARE_OUTSIDE = 0.1
 _FALSE_ALARMS = 0.025
@@ -32,6 +34,11 @@ class Verification:
     summary: str
     curves: Curves
 
+    @classmethod
+    def impossible(cls, f: Array, cause: str) -> "Verification":
+        """A check that could not be made has failed."""
+        return cls(False, f"FAILED: {cause}", Curves(f, {}))
+
 
 def verify(measured: Network, reference: Network) -> Verification:
     """Judge each parameter's difference against the two networks' covariances together.
@@ -50,22 +57,14 @@ def verify(measured: Network, reference: Network) -> Verification:
     left_out = measured.flags.any() | ~_within(reference, measured.f)
     whole = measured.f
     measured, reference, warnings = _on_shared_points(measured, reference)
-    distances: dict[str, Array] = {}
-    columns: dict[str, Array] = {}
+    differences, covariances = {}, {}
     for index, place in enumerate(np.ndindex(measured.ports, measured.ports)):
         if (name := parameter_name(*place)) not in measured.unmeasured:
-            miss = measured.s[:, *place] - reference.s[:, *place]
-            distances[name] = _distance(miss, _block(measured, index) + _block(reference, index))
-            columns |= {
-                f"{name.lower()}_distance": distances[name],
-                f"{name.lower()}_difference": np.abs(miss),
-            }
-    judged = np.array(list(distances.values()))[:, ~measured.flags.any()]
-    if np.isnan(judged).all():
-        raise InputError("no point can be judged: all are flagged, or have no covariance")
+            differences[name.lower()] = measured.s[:, *place] - reference.s[:, *place]
+            covariances[name.lower()] = _block(measured, index) + _block(reference, index)
+    passed, summary, columns = _judge(differences, covariances, measured.flags)
     if not (reference.uncertainty and reference.uncertainty.budget):
         warnings.append("the reference has no covariance, so it is taken as exact")
-    passed, summary = _verdict(judged[~np.isnan(judged)])
     if left_out.any():
         gap = f"{describe_points(whole, left_out)} are flagged or beyond the reference"
         summary += f"; {gap}, and so not judged"
@@ -77,6 +76,35 @@ def verify(measured: Network, reference: Network) -> Verification:
         measured.f, columns, comments=measured.comments, warnings=warnings, flags=measured.flags
     )
     return Verification(passed, summary, curves)
+
+
+def verify_differences(
+    f: Array,
+    differences: Mapping[str, Array],
+    uncertainty: Uncertainty,
+    flags: Flags,
+    comments: Iterable[str] = (),
+) -> Verification:
+    """The same for any complex quantities that should be zero, with their uncertainty."""
+    covariances = {name: uncertainty.block(index) for index, name in enumerate(differences)}
+    passed, summary, columns = _judge(differences, covariances, flags)
+    if flags:
+        summary += f"; {describe_points(f, flags.any())} are flagged, and so not judged"
+    summary += f"; but {uncertainty.caveat}" * bool(uncertainty.missing and not passed)
+    return Verification(passed, summary, Curves(f, columns, comments=comments, flags=flags))
+
+
+def _judge(
+    differences: Mapping[str, Array], covariances: Mapping[str, Array], flags: Flags
+) -> tuple[bool, str, dict[str, Array]]:
+    distances = {name: _distance(miss, covariances[name]) for name, miss in differences.items()}
+    judged = np.array(list(distances.values()))[:, ~flags.any()]
+    if np.isnan(judged).all():
+        raise InputError("no point can be judged: all are flagged, or have no covariance")
+    columns: dict[str, Array] = {}
+    for name, miss in differences.items():
+        columns |= {f"{name}_distance": distances[name], f"{name}_difference": np.abs(miss)}
+    return *_verdict(judged[~np.isnan(judged)]), columns
 
 
 def _on_shared_points(measured: Network, reference: Network) -> tuple[Network, Network, list[str]]:

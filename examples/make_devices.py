@@ -62,8 +62,15 @@ devices = {
     "filter-with-isolator.s2p": (isolated, "band-pass filter with an isolator behind it"),
     "antenna.s1p": ((antenna - 1) / (antenna + 1) * np.exp(-jw * 200e-12), "resonant antenna"),
 }
+# A one-stage amplifier of 15 dB and NFmin = 1 dB, whose optimum source turns with frequency.
+roll_off, turn = 1 / (1 + jw / (2 * np.pi * 6e9)), np.exp(-jw * 110e-12)
+amplifier = chain(0.45 * turn, 0.02j * turn * (1 - roll_off), -5.8 * roll_off * turn, -0.3j * turn)
+noise = zweitor.NoiseParameters(f, 0.9 + f / 1e10, (0.35 / turn).round(7), 14 + f / 1e9, 50)
+devices["amplifier.s2p"] = (amplifier, "low-noise amplifier")
+
 for name, (s, what) in devices.items():
     network = zweitor.Network(f, s.round(7), 50, comments=[f"Computed, not measured: a {what}."])
+    network = network.replace(noise=noise) if s is amplifier else network
     if network.ports > 2:
         network = network.interpolated(f[f < 3e9][::6])
     zweitor.write(network, Path(sys.argv[1]) / name)

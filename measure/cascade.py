@@ -6,7 +6,7 @@ from functools import cache, reduce
 import numpy as np
 
 from measure.arrays import Array
-from measure.comments import SIMULATED
+from measure.comments import NOT_THERMAL, SIMULATED
 from measure.errors import InputError, warn
 from measure.fitting import Value
 from measure.grid import describe_points, same_grid
@@ -26,9 +26,10 @@ def cascade(*networks: Network, temperature: float = T0) -> Network:
 
     The result is on the first one's frequencies, and has the references of the outer ports. If any
     has noise data, so has the result; those without count as passive at `temperature`, in kelvin.
+    At any other temperature than 290 K, a passive result has noise data too.
     """
-    if not networks:
-        raise InputError("a cascade needs networks")
+    if not networks or not all(isinstance(x, Network) for x in networks):
+        raise InputError("a cascade takes networks, each as an argument of its own")
     for number, network in enumerate(networks, start=1):
         if network.ports > 2 or (network.ports == 1 and number < len(networks)):
             raise InputError(
@@ -39,9 +40,14 @@ def cascade(*networks: Network, temperature: float = T0) -> Network:
     doubts: list[str] = []
     noise = noise_of_cascade(networks, temperature, doubts)
     warn(*doubts)
-    if noise is None and not doubts:
+    amplifies = noise is None and any(map(_amplifies, networks))
+    if noise is None and not (doubts or amplifies):
         return result
-    return result.replace(noise=noise, warnings=[*result.warnings, *doubts])
+    return result.replace(
+        noise=noise,
+        comments=[*result.comments, *[NOT_THERMAL] * amplifies],
+        warnings=[*result.warnings, *doubts],
+    )
 
 
 def inverse(network: Network) -> Network:
@@ -62,6 +68,12 @@ def inverse(network: Network) -> Network:
 
     result = operands.result(calculation, network, z0=network.z0[:, ::-1])
     return result if network.uncertainty else result.replace(uncertainty=None)
+
+
+def _amplifies(network: Network) -> bool:
+    """Gain is broad, so a sample of the points shows it."""
+    sample = network.s[:: max(network.f.size // 200, 1)]
+    return NOT_THERMAL in network.comments or bool(np.abs(sample).max() > 1.01)
 
 
 def _are_plain(networks: Sequence[Network]) -> bool:
@@ -88,9 +100,13 @@ def _directly(networks: Sequence[Network]) -> Network:
     return Network(networks[0].f, s[:, :ports, :ports], z0, comments=[SIMULATED] * simulated)
 
 
-def _across_full_reflections(parts: Iterable[TwoPort], f: Array) -> Array:
+def _barely_lossy(one: TwoPort, other: TwoPort) -> TwoPort:
     """Two capacitors in series trap a wave at 0 Hz, but none gets in; the least loss shows that."""
-    s = reduce(lambda a, b: a._replace(s22=a.s22 * (1 - 1e-15)).then(b), parts).matrix()
+    return one._replace(s22=one.s22 * (1 - 1e-15)).then(other)
+
+
+def _across_full_reflections(parts: Iterable[TwoPort], f: Array) -> Array:
+    s = reduce(_barely_lossy, parts).matrix()
     if (endless := np.asarray(np.abs(s).max(axis=(1, 2)) > 1e12)).any():
         raise InputError(f"the cascade oscillates at {describe_points(f, endless)}")
     return s
@@ -108,7 +124,7 @@ def _with_care(networks: Sequence[Network]) -> Network:
 
     def calculation(errors: Errors) -> Sequence[Value]:
         drawn = cache(lambda x: TwoPort(*[*matrix_with_errors(x, errors).values(), 0, 0, 0][:4]))
-        return reduce(TwoPort.then, map(drawn, parts))[: parts[-1].ports ** 2]
+        return reduce(_barely_lossy, map(drawn, parts))[: parts[-1].ports ** 2]
 
     z0 = np.column_stack([first.z0[:, 0], parts[-1].z0[:, 1:]])
     result = operands.result(calculation, first, z0=z0).replace(name="")

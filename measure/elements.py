@@ -104,7 +104,7 @@ def line(
     f: ArrayLike, z0: float, impedance: ArrayLike, delay: float, loss_db: ArrayLike = 0.0
 ) -> Network:
     """A line of a given impedance, with its delay and its loss one way."""
-    return _network(f, z0, _line(_over(f, impedance, "impedance"), _passed(f, delay, loss_db), z0))
+    return _network(f, z0, _line(_wave_impedance(f, impedance), _passed(f, delay, loss_db), z0))
 
 
 def quarter_wave(f: ArrayLike, z0: float, source: float, load: float, at: float) -> Network:
@@ -128,7 +128,7 @@ def stub(
     if end not in ("open", "short"):
         raise InputError(f"a stub ends in an open or a short, not {end!r}")
     echo = _passed(f, delay, loss_db) ** 2 * (1 if end == "open" else -1)
-    seen = _over(f, impedance, "impedance") * (1 + echo), 1 - echo
+    seen = _wave_impedance(f, impedance) * (1 + echo), 1 - echo
     return _network(f, z0, (_in_series if in_series else _in_shunt)(seen, z0))
 
 
@@ -169,6 +169,8 @@ def lossy_line(
 
 
 def _network(f: ArrayLike, z0: float, s: TwoPort) -> Network:
+    if np.ndim(z0) or np.iscomplexobj(z0):
+        raise InputError("an element takes one real reference; renormalise it afterwards")
     return Network(f, s.matrix(), float(z0))
 
 
@@ -224,9 +226,14 @@ def _passed(f: ArrayLike, delay: float, loss_db: ArrayLike) -> Array:
     return np.asarray(10 ** (-_size(f, loss_db, "loss") / 20) * np.exp(-1j * phase))
 
 
-def _line(impedance: Array, passed: Array, z0: float) -> TwoPort:
+def _wave_impedance(f: ArrayLike, given: ArrayLike) -> Array:
+    impedance = _over(f, given, "impedance")
     if not (impedance.real > 0).all():
         raise InputError("a line's impedance must be positive")
+    return impedance
+
+
+def _line(impedance: Array, passed: Array, z0: float) -> TwoPort:
     step = (impedance - z0) / (impedance + z0)
     scale = 1 / (1 - (step * passed) ** 2)
     reflected, through = step * (1 - passed**2) * scale, passed * (1 - step**2) * scale

@@ -6,23 +6,29 @@ import numpy as np
 
 from measure import noise_algebra as algebra
 from measure.arrays import Array, RealArray
+from measure.comments import NOT_THERMAL
 from measure.errors import InputError
 from measure.network import Network
 from measure.noise import NoiseParameters
 from measure.two_port import TwoPort
 
-__all__ = ["noise_behind", "noise_of_cascade", "waves_of"]
+__all__ = ["noise_behind", "noise_of_cascade", "require_thermal"]
 
 
-def waves_of(network: Network, temperature: float, doubts: list[str]) -> Array:
+def require_thermal(network: Network) -> None:
+    """Refuse a network whose noise does not follow from its S-parameters."""
+    if NOT_THERMAL in network.comments or not algebra.is_passive(network.s).all():
+        raise InputError(f"{network.name or 'the network'} has gain, but no noise data")
+
+
+def _waves_of(network: Network, temperature: float, doubts: list[str]) -> Array:
     """The correlation of c at a real reference: from the noise data, else the thermal noise."""
     if network.noise is not None:
         z0 = float(network.z0[0, 0].real)
         return algebra.outgoing(
             network.s, algebra.referred_on(network.noise, network.f, z0, doubts)
         )
-    if not algebra.is_passive(network.s).all():
-        raise InputError(f"{network.name or 'a network'} has gain, but no noise data")
+    require_thermal(network)
     return algebra.thermal(network.s, temperature)
 
 
@@ -31,10 +37,11 @@ def noise_of_cascade(
 ) -> NoiseParameters | None:
     """At the first network's frequencies, as far as all noise data covers them."""
     noises = [x.noise for x in networks if x.noise is not None]
-    if not noises or networks[-1].ports != 2:
+    if (not noises and temperature == algebra.T0) or networks[-1].ports != 2:
         return None
-    f, z0 = networks[0].f, noises[0].z0
-    f = f[np.all([algebra.covered(noise, f) for noise in noises], axis=0)]
+    f, z0 = networks[0].f, noises[0].z0 if noises else float(abs(networks[0].z0[0, 0]))
+    for noise in noises:
+        f = f[algebra.covered(noise, f)]
     try:
         if not f.size:
             raise InputError("the noise data covers none of the frequencies")
@@ -78,7 +85,7 @@ def _part(
     network: Network, f: RealArray, z0: float, temperature: float, doubts: list[str]
 ) -> tuple[Array, Array]:
     moved = network.replace(uncertainty=None).interpolated(f).renormalised(z0)
-    return moved.s, waves_of(moved, temperature, doubts)
+    return moved.s, _waves_of(moved, temperature, doubts)
 
 
 def _at_port_1(noise: NoiseParameters | None, network: Network) -> NoiseParameters | None:

@@ -30,6 +30,7 @@ _SCALES: dict[str, dict[str, Decimal]] = {
     "ohm": _prefixed("ohm", _LARGE),
     "ohm/s": _prefixed("ohm/s", _LARGE),
     "dB": {"db": Decimal(1)},
+    "K": {"k": Decimal(1)},
     "dBm": {"dbm": Decimal(1)},
     "deg": {"deg": Decimal(1), "\N{DEGREE SIGN}": Decimal(1)},
     "dB or deg": {"db": Decimal(1), "deg": Decimal(1), "\N{DEGREE SIGN}": Decimal(1)},

@@ -1,12 +1,12 @@
 """What a plan has done to a corrected result: its fixtures removed, and its verification."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from calibration.verification import Verification, verify
-from measure.curves import Curves
 from measure.documents import KeyedError
 from measure.errors import InputError, ZweitorWarning, warn
 from measure.fixtures import deembed, extend_ports
@@ -42,12 +42,17 @@ def without_fixtures(result: Network, device: Device, plan: Plan) -> Network:
 
 
 def verified(run: Run, plan: Plan) -> Run:
-    """With each check standard judged. A failure casts doubt on every result, so each says so."""
+    """With each check standard judged."""
     verifications = {
         device.name: _judged(run.results[device.name], plan.networks[device.reference_key])
         for device in plan.written.devices
         if device.reference and device.name in run.results
     }
+    return with_verifications(run, verifications)
+
+
+def with_verifications(run: Run, verifications: Mapping[str, Verification]) -> Run:
+    """A failure casts doubt on every result, so each says so."""
     doubts = [
         f"verification with {name} {x.summary}" for name, x in verifications.items() if not x.passed
     ]
@@ -56,7 +61,7 @@ def verified(run: Run, plan: Plan) -> Run:
         name: x.replace(warnings=[*x.warnings, *doubts]) if doubts else x
         for name, x in run.results.items()
     }
-    return replace(run, verifications=verifications, results=results)
+    return replace(run, verifications={**run.verifications, **verifications}, results=results)
 
 
 def _judged(result: Network, reference: Network) -> Verification:
@@ -64,4 +69,4 @@ def _judged(result: Network, reference: Network) -> Verification:
     try:
         return verify(result, reference)
     except InputError as error:
-        return Verification(False, f"FAILED: {error}", Curves(result.f, {}))
+        return Verification.impossible(result.f, str(error))

@@ -95,11 +95,20 @@ class CalibratedProcedure(Procedure):
         """The raw S-parameters in a reading."""
 
     def steps(self, readings: Sequence[Reading]) -> Iterator[Step]:
+        yield from self.calibration_steps(readings)
+        for device in self.devices:
+            yield from self.device_steps(device, readings)
+
+    def calibration_steps(self, readings: Sequence[Reading]) -> Iterator[Step]:
+        """The standards still to measure, and those to measure again."""
         for entry in self.standards:
             if entry.step.name not in latest(readings):
                 yield entry.step
             yield from self._repeats(readings)
-        for step in (step for device in self.devices for step in device.steps):
+
+    def device_steps(self, device: DeviceSteps, readings: Sequence[Reading]) -> Iterator[Step]:
+        """Those of one device that are still to do."""
+        for step in device.steps:
             if step.name not in latest(readings):
                 yield step
                 if before := self._same_as_before(readings[-1], readings):
@@ -160,7 +169,7 @@ class CalibratedProcedure(Procedure):
     def _recipe(self, readings: Sequence[Reading]) -> Recipe:
         counting = latest(readings)
         standards = [
-            entry.standard(self._raw(entry.step, counting[entry.step.name]))
+            entry.standard(self.raw(entry.step, counting[entry.step.name]))
             for entry in self.standards
             if entry.step.name in counting
         ]
@@ -180,11 +189,14 @@ class CalibratedProcedure(Procedure):
             return None
         time = max(counting[entry.step.name].time for entry in self.standards)
         origin = Origin(run.setup.units, time, run.setup.simulated)
-        return replace(
-            self._recipe(run.readings).solve(strict=self.plan.written.strict), origin=origin
-        )
+        return replace(self.solved(run.readings), origin=origin)
 
-    def _raw(self, step: Step, reading: Reading) -> Network:
+    def solved(self, readings: Sequence[Reading]) -> Calibration:
+        """From a whole set of standards."""
+        return self._recipe(readings).solve(strict=self.plan.written.strict)
+
+    def raw(self, step: Step, reading: Reading) -> Network:
+        """The mean of a step's sweeps."""
         if reading not in self._raws:
             self._raws[reading] = average([self._sweep(step, sweep) for sweep in reading.sweeps()])
         return self._raws[reading]
@@ -210,7 +222,7 @@ class CalibratedProcedure(Procedure):
     def raw_device(self, device: DeviceSteps, step: Step, run: Run) -> Network:
         """The raw network of one of a device's steps."""
         reading = latest(run.readings)[step.name]
-        raw = self._raw(step, reading)
+        raw = self.raw(step, reading)
         warnings = list(raw.warnings)
         if before := self._same_as_before(reading, run.readings):
             warnings.append(
@@ -223,7 +235,7 @@ class CalibratedProcedure(Procedure):
         earlier = readings[: readings.index(reading)]
         before = next((x for x in reversed(earlier) if x.step != reading.step), None)
         steps = {step.name: step for step in self.planned}
-        if before is None or before.step not in steps:
+        if before is None or before.step not in steps or steps[before.step].role == "noise":
             return ""
         now, then = (self.ratios(steps[x.step], x.sweeps()[0]).values for x in (reading, before))
         return before.step if is_identical(now, then) or differs_only_by_noise(now, then) else ""

@@ -3,6 +3,7 @@
 from measure.documents import suggest
 from procedures.bridge import DeflectionBridge, NullBridge
 from procedures.coupler import CouplerFigures, ScalarCoupler, VectorCoupler
+from procedures.noise import NoiseFigure, NoiseParameterRun
 from procedures.plan import Plan
 from procedures.procedure import Procedure
 from procedures.two_reflectometers import SimultaneousFeed, SwitchedSource
@@ -19,6 +20,8 @@ _PROCEDURES: dict[str, type[Procedure]] = {
     "coupler-figures": CouplerFigures,
     "two-reflectometers": SwitchedSource,
     "two-reflectometers-simultaneous": SimultaneousFeed,
+    "noise-parameters": NoiseParameterRun,
+    "noise-figure": NoiseFigure,
 }
 
 

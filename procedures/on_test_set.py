@@ -9,9 +9,8 @@ from drivers.detector.interface import Detector
 from drivers.instrument import Instrument
 from drivers.test_set import Rig
 from measure.documents import KeyedError
-from measure.errors import InputError
 from procedures.channels import Channel
-from procedures.operators import Operator
+from procedures.operators import Operator, adjusting
 from procedures.plan import Plan
 from procedures.procedure import Procedure
 from procedures.steps import Reading, Step
@@ -70,8 +69,7 @@ class OnTestSet(Procedure):
         return [self.test_set.detector]
 
     def prepare(self, instruments: Mapping[str, Instrument], operator: Operator) -> list[str]:
-        by_hand = getattr(operator, "adjust", _nobody)
-        self.rig = Rig(self.test_set, instruments, by_hand)
+        self.rig = Rig(self.test_set, instruments, adjusting(operator))
         with self.plan.document.blame("sweep"):
             self.rig.configure(
                 self.plan.written.sweep, self.detectors(), zero=self.reads != "ratio"
@@ -102,10 +100,6 @@ class OnTestSet(Procedure):
                 driver.check_sweep(sweep)
             limits, who = driver.limits_of(entry), f"the {entry.model or name}"
             sweep.check_range(limits if name == self.test_set.source else limits.of_band(), who)
-
-
-def _nobody(adjustment: object) -> None:
-    raise InputError("this bench has controls that are set by hand, so its operator needs 'adjust'")
 
 
 _DETECTORS: dict[str, tuple[type[Detector], str]] = {

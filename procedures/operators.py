@@ -1,13 +1,15 @@
 """Who makes the connections. This is the one thing that differs on a simulated bench."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from calibration.offset_model import OffsetModel
 from drivers.sim import OffsetStandard, Placement, SimulatedBench
 from drivers.test_set import Adjustment
+from measure.errors import InputError
 from procedures.steps import Attachment, Step
 
-__all__ = ["Operator", "SimulatedHand"]
+__all__ = ["Operator", "SimulatedHand", "adjusting"]
 
 
 class Operator(Protocol):
@@ -18,6 +20,15 @@ class Operator(Protocol):
 
     def connect(self, step: Step) -> None:
         """Return once the step's parts are connected."""
+
+
+def adjusting(operator: Operator) -> Callable[[Adjustment], None]:
+    """The operator's way to set a control by hand; it need have none unless the bench does."""
+    return getattr(operator, "adjust", _nobody)
+
+
+def _nobody(adjustment: Adjustment) -> None:
+    raise InputError("this bench has controls that are set by hand, so its operator needs 'adjust'")
 
 
 class SimulatedHand:

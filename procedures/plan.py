@@ -29,7 +29,9 @@ from measure.errors import InputError
 from measure.formats import read, read_with_covariance
 from measure.grid import regrid
 from measure.network import Network
+from procedures._earlier_tuner import earlier_tuner
 from procedures.bench import Bench, load_bench
+from procedures.noise_settings import NoiseSettings
 
 __all__ = ["Device", "Plan", "PlanFile", "read_plan"]
 
@@ -59,6 +61,10 @@ class Device(Section):
     port_extension: tuple[Annotated[Seconds, Field(ge=-1e-3, le=1e-3)], ...] = ()
     reference: str | None = None
     covariance: str | None = None
+    passive: bool = False
+    s_parameters: str | None = None
+    loss_before: Annotated[Decibels, Field(ge=0, le=60)] = 0.0
+    loss_after: Annotated[Decibels, Field(ge=0, le=60)] = 0.0
 
     @property
     def reference_key(self) -> str:
@@ -91,6 +97,7 @@ class PlanFile(Section):
     calibration: str | None = None
     repeats: Annotated[int, Field(ge=1, le=100)] = 1
     uncertainty: InputUncertainty | None = None
+    noise: NoiseSettings | None = None
     phases: Annotated[tuple[Degrees, ...], Field(min_length=3, max_length=36)] = (0, 90, 180, 270)
     feed_attenuation: Decibels = 0.0
     coupler_match: Annotated[Decibels, Field(gt=0)] = 20.0
@@ -157,7 +164,7 @@ def read_plan(path: Path) -> Plan:
         bench = load_bench(document.locate(written.bench))
     with document.blame("kit"):
         kit = load_kit(written.kit, document) if written.kit else None
-    plan = Plan(document, written, bench, kit, None, _networks(document, written))
+    plan = Plan(document, written, bench, kit, None, _networks(document, written, bench))
     if written.sweep.power > plan.max_source_power:
         cause = f"{written.sweep.power:g} dBm exceeds max_power, {written.max_power:g} dBm"
         raise document.error(cause, "sweep", "power")
@@ -189,15 +196,28 @@ def read_plan(path: Path) -> Plan:
     return replace(plan, kit=None, calibration=calibration)
 
 
-def _networks(document: Document, written: PlanFile) -> dict[str, Network]:
+def _networks(document: Document, written: PlanFile, bench: Bench) -> dict[str, Network]:
     networks, f = {}, written.sweep.frequencies()
+
+    def add(file: str | None, ports: int, *keys: str | int) -> None:
+        if file is None:
+            return
+        with document.blame(*keys):
+            networks[file] = read(document.locate(file))
+            regrid(networks[file].f, f, file)
+            if networks[file].ports != ports:
+                raise InputError(f"{file} is no {'two' if ports == 2 else 'one'}-port")
+
+    if noise := written.noise:
+        for key in ("source_match", "hot_source_match", "receiver_match"):
+            add(getattr(noise, key), 1, "noise", key)
+        if noise.tuner:
+            with document.blame("noise", "tuner"):
+                networks |= earlier_tuner(document.locate(noise.tuner), bench, f)
     for index, device in enumerate(written.devices):
-        with document.blame("devices", index, "fixtures"):
-            for file in filter(None, device.fixtures):
-                networks[file] = read(document.locate(file))
-                regrid(networks[file].f, f, file)
-                if networks[file].ports != 2:
-                    raise InputError(f"{file} is no two-port")
+        add(device.s_parameters, 2, "devices", index, "s_parameters")
+        for file in device.fixtures:
+            add(file, 2, "devices", index, "fixtures")
         if device.reference:
             with document.blame("devices", index, "reference"):
                 covariance = document.locate(device.covariance) if device.covariance else None

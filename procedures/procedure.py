@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 from drivers.instrument import Instrument
@@ -11,7 +12,7 @@ from measure.errors import InstrumentError
 from procedures.operators import Operator
 from procedures.plan import Plan
 from procedures.record import Run, Setup
-from procedures.steps import Reading, Step
+from procedures.steps import Reading, Step, latest
 
 __all__ = ["Procedure"]
 
@@ -57,6 +58,7 @@ class Procedure(ABC):
     def result(self, setup: Setup, readings: Sequence[Reading], *, complete: bool) -> Run:
         """The computed run, with what it takes to compute it again."""
         plan = self.plan
+        setup = replace(setup, steps_total=len(latest(readings))) if complete else setup
         return self.compute(
             Run(setup, tuple(readings), complete, kit=plan.kit, inputs=plan.networks)
         )

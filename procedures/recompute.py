@@ -60,7 +60,6 @@ def recompute(
         run_id=str(uuid.uuid4()),
         parent=f"{parent.setup.run_id} in {source.name}",
         changes="; ".join(f"{key} {value}" for key, value in changes.items() if value),
-        steps_total=len(taken),
     )
     rebuilt = procedure.result(setup, parent.readings, complete=True)
     for name, result in rebuilt.results.items():

@@ -9,6 +9,7 @@ from calibration.verification import Verification
 from drivers.instrument import Settings
 from measure.curves import Curves
 from measure.network import Network
+from measure.noise_fit import NoiseFit
 from procedures.steps import Reading, latest
 
 __all__ = ["InstrumentRecord", "Run", "Setup"]
@@ -65,6 +66,8 @@ class Run:
         curves: By device, results that have no phase, and figures such as a null's depth.
         verifications: By check standard.
         kit, inputs: The plan's kit, and its fixtures and reference data, for recomputing.
+        noise, receiver: The fits of noise parameters, by device and of the noise receiver.
+        parts: The S-parameters of the noise source, the receiver and the tuner's states.
     """
 
     setup: Setup
@@ -77,6 +80,9 @@ class Run:
     verifications: Mapping[str, Verification] = field(default_factory=dict)
     kit: Kit | None = None
     inputs: Mapping[str, Network] = field(default_factory=dict)
+    noise: Mapping[str, NoiseFit] = field(default_factory=dict)
+    receiver: NoiseFit | None = None
+    parts: Mapping[str, Network] = field(default_factory=dict)
 
     @property
     def passed(self) -> bool:

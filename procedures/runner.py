@@ -1,6 +1,7 @@
 """Carrying a plan out: steps to instruments, readings to the journal, results to HDF5."""
 
 import hashlib
+import time
 import uuid
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -182,7 +183,7 @@ def _begin(
     setup = _describe(procedure, instruments, warnings)
     warn(*setup.warnings)
     calibrated_on = plan.calibration.origin.instruments if plan.calibration else ""
-    if calibrated_on and calibrated_on != setup.units:
+    if calibrated_on and not _same_instruments(procedure, calibrated_on, setup.units):
         cause = f"was made on {calibrated_on}, and does not hold for {setup.units}"
         raise plan.document.error(cause, "calibration")
     if earlier and (earlier.setup.units, earlier.setup.simulated) != (setup.units, setup.simulated):
@@ -190,6 +191,13 @@ def _begin(
     run = earlier or Run(setup, ())
     _journal.start(_journal.journal_path(out), run)
     return run.setup
+
+
+def _same_instruments(procedure: Procedure, calibrated_on: str, units: str) -> bool:
+    """A noise receiver and a tuner beside the analyser do not touch its calibration."""
+    if procedure.plan.bench.noise:
+        return {*calibrated_on.split("; ")} <= {*units.split("; ")}
+    return calibrated_on == units
 
 
 def _describe(
@@ -226,14 +234,22 @@ def _take_steps(
     operator: Operator,
     progress: Progress | None,
 ) -> None:
+    connected, expected, spent = "", 0.0, 0.0
     for step in procedure.steps(readings):
         if progress:
-            progress(len(latest(readings)), len(procedure.planned), step)
-        operator.connect(step)
+            done, planned = len(latest(readings)), procedure.planned
+            # Moves and transfers take their time too, which the steps so far have shown.
+            left = sum(x.duration for x in planned[done:]) * (spent / expected if expected else 1)
+            progress(done, len(planned), replace(step, time_left=left))
+        if step.reason or not step.connection or step.connection != connected:
+            operator.connect(step)
+        connected, start = step.connection, time.monotonic()
         repeats = range(procedure.plan.written.repeats)
         reading = Reading.of_repeats([procedure.acquire(step) for _ in repeats])
         _journal.append(journal, reading)
         readings.append(reading)
+        if step.duration:
+            expected, spent = expected + step.duration, spent + time.monotonic() - start
 
 
 def _keep_unfinished(procedure: Procedure, run: Run, out: Path, stop: BaseException) -> None:

@@ -32,6 +32,10 @@ class Step:
         parameters: The raw ratios that are wanted, such as `S11`.
         role: That of the standard, or `device`.
         reason: Why the step is asked for again, if it is.
+        connection: Steps in a row that share this name need no reconnecting.
+        state: Of the source tuner.
+        duration: The seconds that it is expected to take, where that is known.
+        time_left: In seconds, of the steps from this one on whose duration is known.
     """
 
     name: str
@@ -40,6 +44,10 @@ class Step:
     parameters: tuple[str, ...]
     role: str = "device"
     reason: str = ""
+    connection: str = ""
+    state: str = ""
+    duration: float = 0.0
+    time_left: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from measure.curves import read_curves, write_curves
 from measure.errors import InputError
 from measure.hdf5 import Group
 from measure.network import Network
+from measure.noise_fit import read_noise_fit, write_noise_fit
 from procedures import _journal
 from procedures.record import InstrumentRecord, Run, Setup
 from procedures.steps import Reading, latest
@@ -66,9 +67,9 @@ def save_run(run: Run, path: Path) -> None:
         _write_readings(file.create_group("readings", track_order=True), run)
         if run.calibration is not None:
             write_calibration(file.create_group("calibration"), run.calibration)
-        for name, networks in (("raw", run.raw), ("results", run.results), ("inputs", run.inputs)):
+        for name in ("raw", "results", "inputs", "parts"):
             parent = file.create_group(name, track_order=True)
-            for device, network in networks.items():
+            for device, network in getattr(run, name).items():
                 hdf5.write_network(hdf5.named_group(parent, device), network)
         parent = file.create_group("curves", track_order=True)
         for device, curves in run.curves.items():
@@ -78,6 +79,11 @@ def save_run(run: Run, path: Path) -> None:
             group = hdf5.named_group(parent, device)
             group.attrs.update(passed=verification.passed, summary=verification.summary)
             write_curves(group, verification.curves)
+        parent = file.create_group("noise", track_order=True)
+        for device, fit in run.noise.items():
+            write_noise_fit(hdf5.named_group(parent, device), fit)
+        if run.receiver is not None:
+            write_noise_fit(file.create_group("receiver"), run.receiver)
         if run.kit is not None:
             write_kit(file.create_group("kit"), run.kit)
 
@@ -122,6 +128,9 @@ def _read_run(path: Path) -> Run:
             },
             read_kit(file["kit"]) if "kit" in file else None,
             _read_networks(file["inputs"]),
+            {name: read_noise_fit(x) for name, x in hdf5.named_groups(file["noise"]).items()},
+            read_noise_fit(file["receiver"]) if "receiver" in file else None,
+            _read_networks(file["parts"]),
         )
 
 

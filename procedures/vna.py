@@ -1,6 +1,7 @@
 """S-parameters on a vector network analyser."""
 
 from collections.abc import Mapping
+from typing import ClassVar
 
 from drivers.instrument import Instrument
 from drivers.vna import Vna
@@ -22,7 +23,7 @@ _SWITCH_TERMS = ("a2/b2,1", "a1/b1,2")
 class VnaProcedure(CalibratedProcedure):
     """The analyser's own ratios are the raw S-parameters."""
 
-    methods = (
+    methods: ClassVar[tuple[str, ...]] = (
         "solt",
         "solr",
         "trl",

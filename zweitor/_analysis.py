@@ -22,6 +22,7 @@ from measure.units import format_quantity, parse_quantity
 from procedures.record import Run
 from zweitor._load import pick_device
 
+_CLOSE_ENOUGH = 0.003
 _Figure = Callable[[Any], Value]
 
 
@@ -97,9 +98,11 @@ def analyze(
     """Stability, gain and noise of a network, a file or a run; `at` one frequency, or all."""
     notes: list[str] = []
     network = _at(_network_of(source, device), at, notes)
-    if network.ports == 2 and network.z0.imag.any():
+    if network.ports == 2 and (network.z0 != network.z0[0].real).any():
         network = network.renormalised(float(abs(network.z0[0, 0])))
-        notes.append(f"the complex reference is renormalised to {network.common_z0:.6g} ohm")
+        notes.append(
+            f"a complex or varying reference is renormalised to {network.common_z0:.6g} ohm"
+        )
     stable = theory.is_unconditionally_stable(network)
     doubts, columns, deviations = list(network.warnings), {}, {}
     for name, figure in _FIGURES.items():
@@ -111,12 +114,18 @@ def analyze(
             columns |= {f"{name}_min": found.low, f"{name}_max": found.high}
     if np.isinf(columns["k"]).any():
         notes.append("K is infinite where nothing is fed back; mu still tells the stability")
+    if (np.abs(columns["mu"] - 1) < 1e-6).any():
+        notes.append("where mu is 1, as without loss, the data's last digits decide the stability")
     if deviations and network.uncertainty:
         doubts += filter(None, [network.uncertainty.caveat])
         if ((columns["mu_min"] < 1) & (columns["mu_max"] > 1)).any():
             doubts.append("where mu is within its uncertainty of 1, the stability is undecided")
     columns |= _noise_figures(network, notes, doubts)
-    doubts += network.flags.describe(network.f) if not network.warnings else ()
+    doubts += [
+        text
+        for reason, text in zip(network.flags, network.flags.describe(network.f), strict=True)
+        if not any(reason in doubt for doubt in network.warnings)
+    ]
     warn(*doubts)
     curves = Curves(
         network.f, columns, comments=network.comments, warnings=doubts, flags=network.flags
@@ -140,6 +149,9 @@ def _at(network: Network, at: float | str | None, notes: list[str]) -> Network:
     if move.between.any():
         around = (format_quantity(network.f[x[0]], "Hz") for x in (move.below, move.above))
         notes.append(f"interpolated between {' and '.join(around)}")
+        if (error := move.error(network.s)) > _CLOSE_ENOUGH * np.abs(network.s[move.below]).max():
+            doubt = f"the data is coarse here: interpolating S may err by about {error:.1g}"
+            network = network.replace(warnings=[*network.warnings, doubt])
     return network.interpolated(f)
 
 
@@ -170,6 +182,9 @@ def _noise_figures(network: Network, notes: list[str], doubts: list[str]) -> dic
         whole[np.isin(network.f, noise.f)] = values
         return whole
 
+    covered_part = network.replace(uncertainty=None).interpolated(noise.f)
+    at_best = _in_db(lambda x: theory.available_gain(x, noise.gamma_opt))
+    associated = _noting(at_best, covered_part, notes)
     best = spread(noise.gamma_opt)
     return {
         "nf_db": nf_db,
@@ -177,7 +192,5 @@ def _noise_figures(network: Network, notes: list[str], doubts: list[str]) -> dic
         "rn_ohm": spread(noise.rn_ohm),
         "gamma_opt_mag": np.abs(best),
         "gamma_opt_deg": _degrees(best),
-        "associated_gain_db": _noting(
-            _in_db(lambda x: theory.available_gain(x, best)), network, notes
-        ),
+        "associated_gain_db": spread(associated),
     }

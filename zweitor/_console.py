@@ -91,6 +91,9 @@ def show_progress(done: int, total: int, step: Step) -> None:
     if step.reason:
         say(f"measuring again: {step.reason}")
     caption = f"{done}/{total} done, now: {step.name}"
+    if (minutes := round(step.time_left / 60)) > 0:
+        hours = f"{minutes // 60} h " * (minutes >= 60)
+        caption += f" (about {hours}{minutes % 60} min of measuring left)"
     console = Console(stderr=True)
     if not console.is_terminal:
         say(caption)

@@ -7,6 +7,8 @@ import numpy as np
 
 import sim_configs
 from drivers.sweep import Sweep
+from measure import theory
+from measure.curves import Curves
 from measure.documents import Document, suggest
 from measure.errors import InputError, warn
 from measure.formats import read, write
@@ -48,7 +50,7 @@ def copy_example(
     if name.lower() not in examples():
         raise InputError(f"there is no example {name!r}; {suggest(name, examples())}")
     source, folder = _EXAMPLES / name.lower(), Path(folder)
-    texts = {path.name: path.read_text("utf-8") for path in source.glob("*.yaml")}
+    texts = {path.name: path.read_text("utf-8") for path in source.glob("*.*")}
     simulation = Document.parse(texts["simulation.yaml"], source / "simulation.yaml")
     network = device or simulation.locate(simulation.data["physics"]["devices"]["dut"])
     network = network if isinstance(network, Network) else read(network)
@@ -114,6 +116,8 @@ def _exactly(frequency: float) -> str:
 def _sweep_of(device: Network, plan: Path) -> dict[str, object]:
     """The device's own frequencies, as far as the bench reaches and a sweep can hit them."""
     low, high = band_of(plan)
+    if device.noise and "noise:" in plan.read_text("utf-8"):
+        low, high = max(low, device.noise.f[0]), min(high, device.noise.f[-1])
     f = np.unique(device.f[(device.f >= low) & (device.f <= high)])
     if f.size == 0:
         f = np.array([max(device.f[0], low), min(device.f[-1], high)])
@@ -134,6 +138,8 @@ def against_truth(run: Run, folder: Path) -> str:
     truth = read(simulation.locate(simulation.data["physics"]["devices"]["dut"]))
     result = run.results.get("dut") or run.curves["dut"]
     truth = truth.interpolated(result.f).renormalised(50.0)
+    if run.setup.procedure.startswith("noise"):
+        return _noise_against_truth(result, truth)
     if isinstance(result, Network):
         error = np.abs(result.s - truth.s[:, : result.ports, : result.ports]).max()
         return f"Simulated: the result is within {error:.1e} of the true device, at 50 ohm."
@@ -143,3 +149,22 @@ def against_truth(run: Run, folder: Path) -> str:
         f": the bounds hold the true device at {np.mean(inside):.0%} of the points" if spans else ""
     )
     return f"Simulated{verdict}."
+
+
+def _noise_against_truth(result: Network | Curves, truth: Network) -> str:
+    if isinstance(result, Curves):
+        error = np.abs(result["nf_db"] - theory.noise_figure_db(truth)).max()
+        return f"Simulated: within {error:.2g} dB of the true noise figure, mismatch uncorrected."
+    if (found := result.noise) is None:
+        return "Simulated: there are no noise parameters."
+    truth = truth.interpolated(found.f)
+    true = theory.with_correlation(truth, theory.correlation(truth)).noise
+    assert true is not None
+    nfmin, best, rn = (
+        np.abs(getattr(found, name) - getattr(true, name)).max()
+        for name in ("nfmin_db", "gamma_opt", "rn_ohm")
+    )
+    return (
+        f"Simulated: NFmin is within {nfmin:.2g} dB of the true device's, the optimum source "
+        f"within {best:.2g} and Rn within {rn:.2g} ohm."
+    )

@@ -18,7 +18,8 @@ def export(
     """Write each device of a run to `folder/<device>.sNp`, and return the paths.
 
     Results without a phase go to `<device>.csv`, and curves beside a network to
-    `<device>-curves.csv`. A covariance goes to `<device>.covariance.csv`.
+    `<device>-curves.csv`. A covariance goes to `<device>.covariance.csv`, and noise parameters
+    with their intervals to `<device>-noise.csv`.
 
     Args:
         csv: Write CSV instead of Touchstone.
@@ -37,6 +38,7 @@ def export(
         (f"{name}-raw" if raw else name, network) for name, network in networks.items()
     ]
     wanted += [(f"{name}-curves" if name in networks else name, x) for name, x in curves.items()]
+    wanted += [] if raw else [(f"{name}-noise", x.curves()) for name, x in run.noise.items()]
     for stem, (_, result) in zip(file_stems(name for name, _ in wanted), wanted, strict=True):
         suffix = ".csv" if csv or isinstance(result, Curves) else f".s{result.ports}p"
         files[Path(folder) / f"{stem}{suffix}"] = result

@@ -129,6 +129,10 @@ def _run_device(run: Run, name: str) -> dict[str, Any]:
         assert curves is not None
         shown = {"name": name, "ports": None, "table": _curves_table(curves), "images": {}}
         shown["comments"] = [comment for comment in curves.comments if comment != SIMULATED]
+    if fit := run.noise.get(name):
+        figures = noise_figures(fit, run.results[name])
+        shown["images"] = {key: embedded(x) for key, x in figures.items()} | shown["images"]
+        shown["noise_table"] = _curves_table(fit.curves())
     if curves:
         caption = ", ".join(quantity.split(" (")[0] for quantity in panels_of(curves))
         shown["images"][caption.capitalize()] = embedded(plot(curves))

@@ -29,6 +29,7 @@ from measure.comments import SIMULATED
 from measure.errors import InputError, warn
 from measure.grid import describe_band, describe_points, regrid
 from measure.network import Network
+from measure.units import parse_quantity
 
 _FEWEST_IN_BAND, _SEARCHED_IN_BAND = 5, 21
 
@@ -118,7 +119,11 @@ def design(
     finished = response.replace(
         name=f"amplifier with {device.name}" if device.name else "amplifier",
         comments=[*response.comments, f"Computed for ideal components: {words}"],
-        warnings=[*response.warnings, *doubts],
+        warnings=[
+            *response.warnings,
+            *doubts,
+            *(f"the design rests on doubtful data: {x}" for x in device.flags.describe(device.f)),
+        ],
     )
     return replace(result, response=finished)
 
@@ -149,7 +154,7 @@ def _frequencies(
     """The band's edges, and the device's frequencies with those that the design needs besides."""
     if (at is None) == (band is None):
         raise InputError("give either one frequency or a band")
-    asked = np.array([at] if band is None else band, float)
+    asked = np.array([parse_quantity(x, "Hz") for x in ([at] if band is None else band)])
     if band is not None and not (asked.shape == (2,) and asked[0] < asked[1]):
         raise InputError("a band is two frequencies, the lower one first")
     if not (asked[0] > 0 and asked[-1] < np.inf):

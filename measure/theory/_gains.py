@@ -8,11 +8,11 @@ from measure.errors import warn
 from measure.fitting import Value
 from measure.grid import describe_points
 from measure.network import Network
-from measure.theory._stability import is_stable, k_numerator, seen_at_port_1
+from measure.theory._stability import has_k, is_stable, k_numerator, seen_at_port_1
 from measure.theory._sweep import Device, Sweep, power
 from measure.two_port import TwoPort
 
-_UNSTABLE = "the device is potentially unstable"
+_UNSTABLE = "the device is potentially unstable, or a port reflects fully"
 
 
 def decibels(ratio: Value) -> Value:
@@ -86,14 +86,16 @@ def max_gain(device: Device) -> Value:
     sweep = Sweep(device)
     stable, bilateral = _can_be_matched(sweep.plain), sweep.plain.s12 != 0
     gain = np.where(stable, _matched(sweep.s, stable), _ratio(sweep.s, bilateral))
-    cause = "S12 is zero, and a port reflects all or more"
-    return sweep.existing(gain, stable | bilateral, "maximum gain", cause)
+    cause = "a port reflects all or more, and next to nothing is fed back"
+    return sweep.existing(gain, stable | (bilateral & has_k(sweep.plain)), "maximum gain", cause)
 
 
 def conjugate_match(device: Device) -> tuple[Value, Value]:
     """The reflections of the source and the load that match both ports at once."""
     sweep = Sweep(device)
     exists = _can_be_matched(sweep.plain)
+    # At K = 1 the match of a lossy network lies on the rim, where no power passes.
+    exists &= np.abs(_matching_source(sweep.plain, sweep.plain, exists)) < 1 - 1e-7
     source = _matching_source(sweep.s, sweep.plain, exists)
     load = np.conj(seen_at_port_1(sweep.s.seen_from(2), source))
     return sweep.existing(source, exists, "conjugate match", _UNSTABLE), np.where(
@@ -157,7 +159,7 @@ def _taken(s: TwoPort, load: Value) -> Value:
 
 
 def _can_be_matched(s: TwoPort) -> BoolArray:
-    return np.asarray(is_stable(s) & (k_numerator(s) > 0))
+    return np.asarray(is_stable(s) & (k_numerator(s) > 0) & has_k(s))
 
 
 def _root(s: TwoPort, exists: BoolArray) -> Value:

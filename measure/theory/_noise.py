@@ -10,12 +10,15 @@ from numpy.typing import ArrayLike
 from measure import noise_algebra as algebra
 from measure.arrays import Array, RealArray
 from measure.cascade import cascade
+from measure.comments import NOT_THERMAL
 from measure.errors import InputError, warn
+from measure.moved_noise import require_thermal
 from measure.network import Network
 from measure.noise_algebra import T0
 from measure.theory._gains import available_gain
 from measure.theory._sweep import Sweep, power, require_whole
 from measure.two_port import TwoPort
+from measure.units import parse_quantity
 
 _Form: TypeAlias = Literal["waves", "chain", "Y", "Z"]
 _MOST_STAGES = 6
@@ -25,7 +28,7 @@ def thermal_noise(network: Network, temperature: float) -> Array:
     """The correlation in kelvin of the waves that a passive N-port sends out: T (I - S S^H)."""
     require_whole(network)
     s = network.renormalised(network.z0, "power").s
-    if not algebra.is_passive(s).all():
+    if NOT_THERMAL in network.comments or not algebra.is_passive(s).all():
         raise InputError(f"{network.name or 'the network'} has gain, so its noise is not thermal")
     return algebra.thermal(s, temperature)
 
@@ -91,7 +94,7 @@ def noise_measure(device: Network, source: ArrayLike = 0) -> RealArray:
     return np.asarray(Sweep(device).existing(measure, gain != 1, "noise measure", "the gain is 1"))
 
 
-def best_order(stages: Sequence[Network], at: float, source: complex = 0) -> tuple[int, ...]:
+def best_order(stages: Sequence[Network], at: float | str, source: complex = 0) -> tuple[int, ...]:
     """The indices of the stages in the order with the least noise at one frequency.
 
     For matched amplifiers that is the order of their noise measures. Here every order is tried,
@@ -99,7 +102,7 @@ def best_order(stages: Sequence[Network], at: float, source: complex = 0) -> tup
     """
     if not 1 <= len(stages) <= _MOST_STAGES:
         raise InputError(f"give 1 to {_MOST_STAGES} stages")
-    spots = [x.replace(uncertainty=None).interpolated([at]) for x in stages]
+    spots = [x.replace(uncertainty=None).interpolated([parse_quantity(at, "Hz")]) for x in stages]
     spots = [x.renormalised(_source_reference(spots[0])) for x in spots]
     spots = [with_correlation(x, correlation(x)) for x in spots]
     return min(
@@ -143,9 +146,12 @@ def source_temperature(
 def referred_noise(sweep: Sweep) -> Array:
     """The correlation of the waves at the input; NaN with a warning where there is none."""
     network = sweep.network
+    if sweep.s is not sweep.plain:
+        raise InputError(
+            "noise data has no covariance; a passive network's F is 1 / available_gain"
+        )
     if network.noise is None:
-        if not algebra.is_passive(network.s).all():
-            raise InputError(f"{network.name or 'the device'} has gain, but no noise data")
+        require_thermal(network)
         referred = algebra.referred_to_input(network.s, algebra.thermal(network.s, T0))
         exists, cause = sweep.plain.s21 != 0, "nothing is passed"
     else:

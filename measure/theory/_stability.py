@@ -14,6 +14,9 @@ from measure.two_port import TwoPort
 _ROUNDING = 1e-12
 """A lossless network has K = mu = 1, and must not be called unstable for its last digit."""
 
+_RESOLVED = 1e-11
+LOST = "a port reflects so nearly all that the figure is lost in rounding"
+
 
 def input_reflection(device: Device, load: ArrayLike = 0) -> Value:
     """Looking into port 1, with a load of this reflection at port 2."""
@@ -37,10 +40,9 @@ def rollett_k(device: Device) -> Value:
     Where S12 S21 is zero, K is its limit: infinite, with the sign of (1 - |S11|^2)(1 - |S22|^2).
     """
     sweep = Sweep(device)
-    exists = (k_numerator(sweep.plain) != 0) | (feedback(sweep.plain) != 0)
     with np.errstate(all="ignore"):
         k = k_numerator(sweep.s) / (2 * feedback(sweep.s))
-    return sweep.existing(k, exists, "K", "nothing is fed back, and a port reflects fully")
+    return sweep.existing(k, has_k(sweep.plain), "K", LOST)
 
 
 def mu(device: Device, plane: Literal["load", "source"] = "load") -> Value:
@@ -49,12 +51,10 @@ def mu(device: Device, plane: Literal["load", "source"] = "load") -> Value:
     Above 1 the device is unconditionally stable; below 0 even the reference impedance is unstable.
     """
     sweep, port = Sweep(device), port_facing(plane)
-    exists = np.any(np.array(_mu_parts(sweep.plain.seen_from(port))) != 0, axis=0)
+    exists = np.any(np.abs(_mu_parts(sweep.plain.seen_from(port))) > _RESOLVED, axis=0)
     top, bottom = _mu_parts(sweep.s.seen_from(port))
     with np.errstate(all="ignore"):
-        return sweep.existing(
-            top / bottom, exists, "mu", "a port reflects fully, whatever the load"
-        )
+        return sweep.existing(top / bottom, exists, "mu", LOST)
 
 
 def is_unconditionally_stable(device: Device) -> BoolArray:
@@ -73,6 +73,10 @@ def port_facing(plane: str) -> int:
     if plane not in ("load", "source"):
         raise InputError(f"the plane is 'source' or 'load', not {plane!r}")
     return 1 if plane == "load" else 2
+
+
+def has_k(s: TwoPort) -> BoolArray:
+    return np.asarray(np.maximum(np.abs(k_numerator(s)), feedback(s)) > _RESOLVED)
 
 
 def k_numerator(s: TwoPort) -> Value:

@@ -31,6 +31,8 @@ class Sweep:
     """
 
     def __init__(self, device: Device) -> None:
+        if not isinstance(device, Network | Matrix):
+            raise InputError("this takes a network, such as zweitor.read gives")
         self._is_network = isinstance(device, Network)
         self.network = network = device if isinstance(device, Network) else device.network
         self.points = slice(None) if isinstance(device, Network) else device.points

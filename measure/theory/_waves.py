@@ -10,6 +10,8 @@ from measure.errors import InputError
 from measure.parameters import Waves, waves_to_circuit
 from measure.theory._sweep import power
 
+_MEASURED_RIM = 1.05
+
 
 def waves_of(
     voltage: ArrayLike, current: ArrayLike, z0: ArrayLike, waves: Waves = "travelling"
@@ -52,14 +54,14 @@ def return_loss_db(reflection: ArrayLike) -> Array:
 
 def standing_wave_ratio(reflection: ArrayLike) -> Array:
     """The largest voltage along a line over the smallest; infinite for a full reflection."""
-    size = np.abs(reflection)
+    size = np.abs(_passive(reflection))
     with np.errstate(divide="ignore"):
-        return np.asarray((1 + size) / np.abs(1 - size))
+        return np.asarray((1 + size) / np.abs(1 - size.clip(max=1)))
 
 
 def mismatch_factor(source: ArrayLike, load: ArrayLike) -> Array:
     """The share of the available power that reaches the load, from the two reflections."""
-    one, other = _absorbing(source), np.asarray(load)
+    one, other = _absorbing(source), _passive(load)
     return np.asarray((1 - power(one)) * (1 - power(other)) / power(1 - one * other))
 
 
@@ -84,6 +86,12 @@ class Source:
     def delivered_power(self, load: ArrayLike) -> Array:
         """In watts, to a load of this reflection."""
         return self.available_power * mismatch_factor(self.reflection, load)
+
+
+def _passive(reflection: ArrayLike) -> Array:
+    if np.any(np.abs(reflection) > _MEASURED_RIM):
+        raise InputError("this takes the reflection of a passive load; see reflection_of")
+    return np.asarray(reflection)
 
 
 def _absorbing(reflection: ArrayLike) -> Array:

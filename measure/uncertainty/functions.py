@@ -15,12 +15,12 @@ from measure.network import Network, parameter_name
 from measure.uncertainty.budget import REGION_95, Uncertainty
 from measure.uncertainty.propagation import Errors, draw, propagate
 
-__all__ = ["Estimate", "Matrix", "estimate", "matrix_with_errors"]
+__all__ = ["FACTOR_95", "Estimate", "Matrix", "estimate", "matrix_with_errors"]
 
 _Quantity: TypeAlias = Literal["db", "magnitude", "degrees", "impedance"]
 _TRIALS = 4000
 _CLEAR_OF_ZERO = 10.0
-_FACTOR_95 = 1.959964
+FACTOR_95 = 1.959964
 
 
 class Matrix(dict[tuple[int, int], Value]):
@@ -142,7 +142,7 @@ def _around(
     points, is_complex = network.f.size, np.iscomplexobj(value)
     uncertainty = propagate(calculation, points, network.uncertainty.missing, trials=trials)
     if trials is None:
-        reach = _FACTOR_95 * _deviation(uncertainty, is_complex)
+        reach = FACTOR_95 * _deviation(uncertainty, is_complex)
         return Estimate(network.f, value, uncertainty, value - reach, value + reach)
     pieces = [
         np.quantile(results.view(float), [0.025, 0.975], axis=1)

@@ -282,7 +282,7 @@ def test_what_the_device_says_of_itself_is_carried():
         (TRANSISTOR, {"at": 4e9}, "nothing is extrapolated"),
         (TEXTBOOK, {"band": BAND}, "nothing is extrapolated"),
         (TRANSISTOR, {"band": BAND[::-1]}, "lower one first"),
-        (TRANSISTOR, {"at": np.nan}, "finite frequencies"),
+        (TRANSISTOR, {"at": np.nan}, "not a finite number"),
         (TRANSISTOR, {"at": 1e9, "gain_db": 30}, "cannot be met"),
         (TRANSISTOR, {"at": 1e9, "nf_db": 0.3}, "cannot be met"),
         (TEXTBOOK, {"at": 1e9, "gain_db": 17}, "nearest stable design has 16.71 dB of gain$"),

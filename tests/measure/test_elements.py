@@ -40,6 +40,7 @@ def test_lumped_elements():
 def test_zero_hertz_is_no_special_case():
     blocking = elements.series([0, 1e9], 50, l=1e-9, c=1e-12)
     assert cascade(blocking, blocking).s[0] == pytest.approx(np.eye(2))
+    assert cascade(blocking, blocking.renormalised(75)).s[0] == pytest.approx(np.eye(2))
     assert elements.shunt([0], 50, r=0, l=1e-9, c=1e-12).s[0] == pytest.approx(-np.eye(2))
     wire = elements.lossy_line([0], 50, 2, 3, 250e-9, 0, 100e-12)
     assert wire.s == pytest.approx(elements.series([0], 50, r=6).s)

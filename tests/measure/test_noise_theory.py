@@ -151,3 +151,12 @@ def test_the_edges_noise_waves_give_the_cables_temperature(data, cable):
     )
     assert found.mean() == pytest.approx(306.5, abs=1)
     assert found.std() < 1
+
+
+def test_a_cascade_remembers_its_temperature_and_its_amplifier():
+    pad = elements.attenuator(F, 50, 3)
+    cold = theory.noise_temperature(cascade(pad, pad, temperature=77))
+    assert cold == pytest.approx(np.full(5, 77 * (10**0.6 - 1)))
+    padded = cascade(amplifier().replace(noise=None), elements.attenuator(F, 50, 40))
+    with pytest.raises(InputError, match="has gain, but no noise data"):
+        theory.noise_factor(cascade(padded, pad))

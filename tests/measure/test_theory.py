@@ -22,6 +22,7 @@ TEXTBOOK = Network(
     [1e9], [[[polar(0.72, -116), polar(0.03, 57)], [polar(2.6, 76), polar(0.73, -54)]]], 50
 )
 SHAKY = Network([1e9], [[[polar(0.9, -60), polar(0.1, 60)], [polar(5, 120), polar(0.6, -30)]]], 50)
+HIGH_PASS = elements.tee([3e5], 50, -5e5j, 2e-3j, -5e5j)
 THRU = elements.attenuator(F, 50, 0)
 
 
@@ -171,6 +172,11 @@ def test_a_circle_that_is_a_line_has_points_but_no_centre():
         (lambda: THRU.parameters("Z"), "no Z matrix"),
         (lambda: elements.shunt(F, 50, r=0).parameters("ABCD"), "no ABCD matrix"),
         (lambda: theory.conjugate_match(SHAKY), "no conjugate match: .*potentially unstable"),
+        (lambda: theory.conjugate_match(elements.series(F, 50, r=10)), "no conjugate match"),
+        (lambda: theory.rollett_k(HIGH_PASS), "lost in rounding"),
+        (lambda: theory.mu(HIGH_PASS), "lost in rounding"),
+        (lambda: theory.max_gain(HIGH_PASS), "no maximum gain"),
+        (lambda: theory.mismatch_factor(0.5, 50), "reflection of a passive load"),
         (lambda: theory.max_available_gain(SHAKY), "potentially unstable"),
         (lambda: theory.max_stable_gain(transistor(1, feedback=0)), "S12 is zero"),
         (lambda: theory.operating_gain_circle(TEXTBOOK, 17).radius, "does not exist"),

@@ -67,7 +67,8 @@ def design(
     if as_json:
         print(json.dumps(facts | {"files": list(map(str, files))}, indent=2))
         return
-    print(f"Designed for {amplifier.goal}{', from simulated data' * facts['simulated']}:\n")
+    origin = ", from simulated data" * facts["simulated"]
+    print(f"Designed for {amplifier.goal}, at {amplifier.response.common_z0:g} ohm{origin}:\n")
     for number, role, part in component_table(amplifier)[1:]:
         print(plain(f"{number:>2}  {role:<17}  {part}"))
     print()
