@@ -1,5 +1,5 @@
 """Vector network analysers: the interface, and one module per command dialect."""
 
-from drivers.vna.interface import Vna
+from drivers.vna.interface import Capabilities, Vna
 
-__all__ = ["Vna"]
+__all__ = ["Capabilities", "Vna"]

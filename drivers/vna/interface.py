@@ -1,22 +1,56 @@
 """What a procedure may ask of any vector network analyser."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import ClassVar
 
 from drivers.instrument import Instrument, Limits
 from drivers.sweep import Sweep
 from measure.arrays import ComplexArray, RealArray
 from measure.documents import KeyedError
+from measure.errors import InputError
 
-__all__ = ["Vna"]
+__all__ = ["TERMS", "Capabilities", "Terms", "Vna"]
+
+TERMS = (
+    "directivity",
+    "source_match",
+    "reflection_tracking",
+    "isolation",
+    "load_match",
+    "transmission_tracking",
+)
+"""The error terms of one direction. A one-port calibration has the first three."""
+
+Terms = Mapping[int, Mapping[str, ComplexArray]]
+"""By driving port, then by name: all six terms for ports 1 and 2, or three for one port."""
+
+
+@dataclass(frozen=True)
+class Capabilities:
+    """What a driver can make its analyser do."""
+
+    reverse_sweep: bool = True
+    switch_terms: bool = True
+    log_sweep: bool = True
+    segment_sweep: bool = True
+    set_power: bool = True
+    rf_off: bool = True
+    load_calibration: bool = False
 
 
 class Vna(Instrument, ABC):
-    """An analyser that gives uncorrected ratios. Its RF is on only while it sweeps."""
+    """An analyser that gives uncorrected ratios. If it can, it has RF on only while it sweeps."""
 
+    can: ClassVar[Capabilities] = Capabilities()
     max_points: ClassVar[int]
     max_averages: ClassVar[int]
+
+    @classmethod
+    def identifies(cls, identity: str) -> bool:
+        """Whether this driver is the one for an instrument that answers `*IDN?` so."""
+        return False
 
     @classmethod
     def check_sweep(cls, sweep: Sweep, limits: Limits, who: str) -> None:
@@ -38,3 +72,10 @@ class Vna(Instrument, ABC):
 
         A parameter is `S21`, or a ratio of receivers and the driving port, as in `a2/b2,1`.
         """
+
+    def load_calibration(self, f: RealArray, terms: Terms) -> None:
+        """Write error terms into the analyser, and turn its correction on.
+
+        `configure` comes first, with a sweep of the frequencies `f`.
+        """
+        raise InputError(f"a calibration cannot be loaded into the {self.model}")
