@@ -28,12 +28,15 @@ from measure.documents import (
 from measure.errors import InputError
 from measure.formats import read, read_with_covariance
 from measure.grid import regrid
+from measure.masks import Limit
 from measure.network import Network
 from procedures._earlier_tuner import earlier_tuner
 from procedures.bench import Bench, load_bench
 from procedures.noise_settings import NoiseSettings
+from procedures.production_settings import ProductionSettings, Route
+from procedures.storage import stored_plan
 
-__all__ = ["Device", "Plan", "PlanFile", "read_plan"]
+__all__ = ["Device", "Plan", "PlanFile", "plan_of", "read_plan"]
 
 _MAX_NAME_LENGTH = 200
 
@@ -61,6 +64,7 @@ class Device(Section):
     port_extension: tuple[Annotated[Seconds, Field(ge=-1e-3, le=1e-3)], ...] = ()
     reference: str | None = None
     covariance: str | None = None
+    limits: tuple[Limit, ...] | None = None
     passive: bool = False
     s_parameters: str | None = None
     loss_before: Annotated[Decibels, Field(ge=0, le=60)] = 0.0
@@ -95,9 +99,13 @@ class PlanFile(Section):
     strict: bool = True
     z0: Annotated[Ohms, Field(gt=0)] | None = None
     calibration: str | None = None
+    calibration_age: Annotated[Seconds, Field(gt=0)] | None = None
     repeats: Annotated[int, Field(ge=1, le=100)] = 1
     uncertainty: InputUncertainty | None = None
     noise: NoiseSettings | None = None
+    limits: tuple[Limit, ...] = ()
+    route: Route | None = None
+    production: ProductionSettings | None = None
     phases: Annotated[tuple[Degrees, ...], Field(min_length=3, max_length=36)] = (0, 90, 180, 270)
     feed_attenuation: Decibels = 0.0
     coupler_match: Annotated[Decibels, Field(gt=0)] = 20.0
@@ -142,6 +150,12 @@ class Plan:
         """The calibration method."""
         return self.calibration.method if self.calibration else str(self.written.method)
 
+    def limits_of(self, device: Device) -> tuple[Limit, ...]:
+        """Its own, else the plan's; those do not hold for a check standard."""
+        if device.limits is not None:
+            return device.limits
+        return () if device.reference else self.written.limits
+
     @property
     def max_source_power(self) -> float:
         """The highest level in dBm that keeps the device within the plan's cap."""
@@ -158,7 +172,11 @@ class Plan:
 
 def read_plan(path: Path) -> Plan:
     """Read a plan, and check all of it that does not depend on its procedure."""
-    document = Document.read(path)
+    return plan_of(Document.read(path))
+
+
+def plan_of(document: Document) -> Plan:
+    """The same for a plan that is parsed already."""
     written = document.validate(PlanFile)
     with document.blame("bench"):
         bench = load_bench(document.locate(written.bench))
@@ -177,6 +195,9 @@ def read_plan(path: Path) -> Plan:
         regrid(calibration.f, written.sweep.frequencies(), "the calibration")
         if calibration.origin.simulated and not bench.simulation:
             raise InputError("is a simulated calibration, but the bench is real")
+        then = stored_plan(document.locate(written.calibration))
+        if then and then.validate(PlanFile).route != written.route:
+            raise InputError("was made on another route through the switches")
     earlier_kit = calibration.recipe.kit
     for key, given, earlier in (
         ("method", written.method, calibration.method),

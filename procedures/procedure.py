@@ -9,6 +9,7 @@ from drivers.instrument import Instrument
 from measure.comments import SIMULATED
 from measure.documents import Section
 from measure.errors import InstrumentError
+from procedures._calibration_age import with_age_warnings
 from procedures.operators import Operator
 from procedures.plan import Plan
 from procedures.record import Run, Setup
@@ -16,7 +17,7 @@ from procedures.steps import Reading, Step, latest
 
 __all__ = ["Procedure"]
 
-_COMMON_KEYS = ("bench", "sweep", "procedure", "title", "max_power", "devices")
+_COMMON_KEYS = ("bench", "sweep", "procedure", "title", "max_power", "calibration_age", "devices")
 
 
 class Procedure(ABC):
@@ -59,9 +60,8 @@ class Procedure(ABC):
         """The computed run, with what it takes to compute it again."""
         plan = self.plan
         setup = replace(setup, steps_total=len(latest(readings))) if complete else setup
-        return self.compute(
-            Run(setup, tuple(readings), complete, kit=plan.kit, inputs=plan.networks)
-        )
+        run = Run(setup, tuple(readings), complete, kit=plan.kit, inputs=plan.networks)
+        return with_age_warnings(self.compute(run), plan, self.planned)
 
     def can_use(self, step: Step, taken: Mapping[str, Reading]) -> bool:
         """Whether readings taken for another plan hold what this one needs of a step."""

@@ -8,6 +8,7 @@ from calibration.kit import Kit
 from calibration.verification import Verification
 from drivers.instrument import Settings
 from measure.curves import Curves
+from measure.masks import Judgement
 from measure.network import Network
 from measure.noise_fit import NoiseFit
 from procedures.steps import Reading, latest
@@ -68,6 +69,7 @@ class Run:
         kit, inputs: The plan's kit, and its fixtures and reference data, for recomputing.
         noise, receiver: The fits of noise parameters, by device and of the noise receiver.
         parts: The S-parameters of the noise source, the receiver and the tuner's states.
+        judgements: By device, how it stands to each of its limits.
     """
 
     setup: Setup
@@ -83,11 +85,13 @@ class Run:
     noise: Mapping[str, NoiseFit] = field(default_factory=dict)
     receiver: NoiseFit | None = None
     parts: Mapping[str, Network] = field(default_factory=dict)
+    judgements: Mapping[str, tuple[Judgement, ...]] = field(default_factory=dict)
 
     @property
     def passed(self) -> bool:
-        """False if a verification failed."""
-        return all(verification.passed for verification in self.verifications.values())
+        """False if a verification failed, or a device did not clearly pass its limits."""
+        within = all(Judgement.overall(x) == "pass" for x in self.judgements.values())
+        return within and all(verification.passed for verification in self.verifications.values())
 
     @property
     def devices(self) -> list[str]:

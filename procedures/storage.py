@@ -8,15 +8,17 @@ from calibration.storage import read_calibration, read_kit, write_calibration, w
 from calibration.verification import Verification
 from measure import hdf5
 from measure.curves import read_curves, write_curves
+from measure.documents import Document
 from measure.errors import InputError
 from measure.hdf5 import Group
+from measure.masks import Judgement, Limit
 from measure.network import Network
 from measure.noise_fit import read_noise_fit, write_noise_fit
 from procedures import _journal
 from procedures.record import InstrumentRecord, Run, Setup
 from procedures.steps import Reading, latest
 
-__all__ = ["is_run", "load_run", "save_run"]
+__all__ = ["is_finished", "is_run", "load_run", "save_run", "stored_plan"]
 
 _PLAIN_SETUP = (
     "run_id",
@@ -36,6 +38,21 @@ def is_run(path: Path) -> bool:
     if path.suffix == ".journal" or _journal.journal_path(path).is_file():
         return True
     return hdf5.is_hdf5(path) and hdf5.kind_of(path) == "run"
+
+
+def is_finished(path: Path) -> bool:
+    """Whether there is a complete run at `path`, without reading it all."""
+    if _journal.journal_path(path).exists() or not path.exists():
+        return False
+    with hdf5.opening(path) as file:
+        return bool(file.attrs.get("complete"))
+
+
+def stored_plan(path: Path) -> Document | None:
+    """The plan of a run; None for an HDF5 file of another kind."""
+    with hdf5.opening(path) as file:
+        text = file["setup/documents/plan"].asstr()[()] if file.attrs["kind"] == "run" else None
+    return Document.parse(text, Path(f"{path}, its plan")) if text else None
 
 
 def load_run(path: str | Path) -> Run:
@@ -82,10 +99,29 @@ def save_run(run: Run, path: Path) -> None:
         parent = file.create_group("noise", track_order=True)
         for device, fit in run.noise.items():
             write_noise_fit(hdf5.named_group(parent, device), fit)
+        _write_judgements(file.create_group("judgements", track_order=True), run)
         if run.receiver is not None:
             write_noise_fit(file.create_group("receiver"), run.receiver)
         if run.kit is not None:
             write_kit(file.create_group("kit"), run.kit)
+
+
+def _write_judgements(parent: Group, run: Run) -> None:
+    for device, judgements in run.judgements.items():
+        group = hdf5.named_group(parent, device)
+        for number, x in enumerate(judgements, start=1):
+            entry = group.create_group(f"{number:04d}")
+            entry.attrs.update(verdict=x.verdict, margin_db=x.margin_db, at_hz=x.at)
+            entry.create_group("limit").attrs.update(x.limit.model_dump(exclude_defaults=True))
+
+
+def _read_judgements(parent: Group) -> dict[str, tuple[Judgement, ...]]:
+    def judgement(entry: Group) -> Judgement:
+        attrs, limit = _plain(entry.attrs), Limit.model_validate(_plain(entry["limit"].attrs))
+        return Judgement(limit, attrs["verdict"], attrs["margin_db"], attrs["at_hz"])
+
+    groups = hdf5.named_groups(parent).items()
+    return {device: tuple(map(judgement, group.values())) for device, group in groups}
 
 
 def _write_setup(group: Group, setup: Setup) -> None:
@@ -131,6 +167,7 @@ def _read_run(path: Path) -> Run:
             {name: read_noise_fit(x) for name, x in hdf5.named_groups(file["noise"]).items()},
             read_noise_fit(file["receiver"]) if "receiver" in file else None,
             _read_networks(file["parts"]),
+            judgements=_read_judgements(file["judgements"]),
         )
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from drivers.sim._faults import Faults
 from drivers.sim._file import InstrumentEntry, SimulationFile
 from drivers.sim._hand import Hand, Placement
 from drivers.sim._instruments.catalogue import ANALYSER, MODELS, SWITCHES
@@ -48,6 +49,7 @@ class SimulatedBench:
         document: The simulation file.
         instruments: Each instrument by its name in the file.
         addresses: For each VISA address in the file, the name of the instrument there.
+        faults: Those that strike on the way to and from the instruments.
         lock: Held by whoever acts on the bench, since a server does so from other threads.
     """
 
@@ -61,6 +63,10 @@ class SimulatedBench:
         self._ports, self._rig = self._set_up(file.physics.test_set)
         self._check_one_generator()
         self.instruments = {name: self._build(name) for name in file.physics.instruments}
+        self.faults = Faults(list(self.instruments), self._random("faults"))
+        for index, fault in enumerate(file.physics.faults):
+            with document.blame("physics", "faults", index):
+                self.faults.add(fault)
         self.addresses = {address: entry.device for address, entry in file.resources.items()}
         for address, name in self.addresses.items():
             if name not in self.instruments:

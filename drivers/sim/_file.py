@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
+from drivers.sim._faults import Fault
 from drivers.sim._noise.figures import NoiseFigures
 from drivers.sim._physics.standards import OffsetStandard, Termination
 from drivers.sim._test_sets.figures import Figures
@@ -112,6 +113,7 @@ class _Physics(Section):
     devices: dict[str, TextOr[tuple[TextOr[Component], ...]]] = Field(default_factory=dict)
     standards: dict[str, Annotated[Standard, _short_for("file")]] = Field(default_factory=dict)
     mistakes: tuple[Mistake, ...] = ()
+    faults: tuple[Fault, ...] = ()
 
 
 class _Resource(BaseModel, defer_build=True):
