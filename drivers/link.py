@@ -1,17 +1,24 @@
 """One pyvisa connection: text and binary replies, and getting back in step after a time-out."""
 
+import select
 import socket
+import time
 from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from measure.errors import InstrumentError
 
-__all__ = ["Link"]
+__all__ = ["HazardError", "Link"]
 
 _Result = TypeVar("_Result")
 _SLOWEST_BYTES_PER_SECOND = 50_000
+_QUIET_SECONDS = 0.1
 _MAX_STRAY_LINES = 100_000  # A late binary block reads as many short lines.
+
+
+class HazardError(InstrumentError):
+    """A fault that could do harm if the step were tried again."""
 
 
 class Link:
@@ -31,7 +38,7 @@ class Link:
             raise self.fault(f"cannot be opened: {error}") from None
         self._resource.chunk_size = 2**20
         self.terminate_with("\n", "\n")
-        _send_without_delay(self._resource)
+        _mend_socket(self._resource, timeout)
 
     def terminate_with(self, write: str, read: str) -> None:
         """Set the characters that end a message in each direction."""
@@ -40,6 +47,10 @@ class Link:
     def fault(self, cause: str) -> InstrumentError:
         """An error about this instrument."""
         return InstrumentError(f"{self.name} at {self.address} {cause}")
+
+    def hazard(self, cause: str) -> HazardError:
+        """An error about this instrument, after which a run stops at once."""
+        return HazardError(str(self.fault(cause)))
 
     def write(self, message: str) -> None:
         """Send one message."""
@@ -152,10 +163,25 @@ class Link:
         return self.fault(f"could not be reached for {message!r}: {error}")
 
 
-def _send_without_delay(resource: Any) -> None:
-    """Without TCP_NODELAY, which pyvisa-py cannot set, a query after a write waits 44 ms."""
-    session = getattr(resource.visalib, "sessions", {}).get(resource.session)
+def _mend_socket(resource: Any, timeout: float) -> None:
+    """Work round two faults of pyvisa-py's raw sockets.
+
+    Without TCP_NODELAY, which it cannot set, a query after a write waits 44 ms. And its device
+    clear never returns once the instrument has closed the connection.
+    """
+    session: Any = getattr(resource.visalib, "sessions", {}).get(resource.session)
     transport = getattr(session, "interface", None)
     if isinstance(transport, socket.socket):
         with suppress(OSError):
             transport.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        session.clear = lambda: _drain(session, timeout)
+
+
+def _drain(session: Any, timeout: float) -> Any:
+    from pyvisa.constants import BufferOperation
+
+    deadline, quiet = time.monotonic() + timeout, min(_QUIET_SECONDS, timeout / 10)
+    while time.monotonic() < deadline and select.select([session.interface], [], [], quiet)[0]:
+        if not session.interface.recv(2**16):
+            raise ConnectionResetError("the instrument closed the connection")
+    return session.flush(BufferOperation.discard_read_buffer_no_io)

@@ -1,7 +1,7 @@
 """The append-only journal that holds every finished step until the HDF5 file is in place.
 
 After the signature come records: a length, a CRC-32, a line of JSON and the bytes of the arrays
-that it lists. The first record is the setup, and each further one a reading.
+that it lists. The first record is the setup, and each further one a reading or a warning.
 """
 
 import json
@@ -39,10 +39,19 @@ def start(path: Path, run: Run) -> None:
 
 def append(path: Path, reading: Reading) -> None:
     """Add a reading, and return only when it is on the disk."""
+    _append(path, _reading_record(reading))
+
+
+def append_warning(path: Path, warning: str) -> None:
+    """Add to the warnings of the setup."""
+    _append(path, _record({"step": None, "warning": warning}, []))
+
+
+def _append(path: Path, record: bytes) -> None:
     try:
         with path.open("r+b") as file:
             file.seek(0, os.SEEK_END)
-            file.write(_reading_record(reading))
+            file.write(record)
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:
@@ -60,7 +69,8 @@ def read(path: Path) -> Run:
         raise InputError.at(path, None, "is not a journal that this version of Zweitor can read")
     (head, _), *rest = records
     head["instruments"] = {name: InstrumentRecord(**x) for name, x in head["instruments"].items()}
-    head["warnings"] = tuple(head["warnings"])
+    head["warnings"] = (*head["warnings"], *(x["warning"] for x, _ in rest if "warning" in x))
+    rest = [record for record in rest if "warning" not in record[0]]
     readings = (
         Reading(
             step["step"],

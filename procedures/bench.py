@@ -1,25 +1,28 @@
 """The bench file: which instruments there are, where, and through which VISA back end."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AliasChoices, BaseModel, Field
 
 from drivers.catalogue import DRIVERS
+from drivers.exchange_log import recording, replaying
 from drivers.instrument import Instrument, InstrumentEntry, Limits
 from drivers.link import Link
 from drivers.noise import EnrTable, NoiseEntry, read_enr
 from drivers.sim import SimulatedBench
 from drivers.test_set import TestSetEntry
-from measure.documents import AnyCase, Document, Section, suggest
-from measure.errors import InstrumentError, warn
+from measure.documents import AnyCase, Document, Seconds, Section, suggest
+from measure.errors import InputError, InstrumentError, warn
 
 __all__ = ["Bench", "bench_of", "load_bench"]
 
 _BACKENDS = {"pyvisa-py": "@py", "@py": "@py", "vendor": "@ivi", "@ivi": "@ivi"}
+_TRIES_TO_MAKE_SAFE = 4
 
 
 class _Named(BaseModel, defer_build=True):
@@ -30,12 +33,18 @@ class _Named(BaseModel, defer_build=True):
     ]
 
 
+class _Recovery(Section):
+    attempts: Annotated[int, Field(ge=0, le=100)] = 3
+    pause: Annotated[Seconds, Field(ge=0, le=3600)] = 5.0
+
+
 class _BenchFile(Section):
     instruments: dict[str, _Named] = Field(default_factory=dict)
     test_set: TestSetEntry | None = None
     noise: NoiseEntry | None = None
     backend: str = "pyvisa-py"
     simulation: str | None = None
+    recovery: _Recovery = Field(default_factory=_Recovery)
 
 
 @dataclass(frozen=True)
@@ -53,6 +62,7 @@ class Bench:
     test_set: TestSetEntry | None
     noise: NoiseEntry | None = None
     enr: EnrTable | None = None
+    recovery: _Recovery = field(default_factory=_Recovery)
 
     def driver(self, name: str) -> type[Instrument]:
         """The driver of the instrument called `name`."""
@@ -73,15 +83,48 @@ class Bench:
     @contextmanager
     def connect(self, simulated: SimulatedBench | None = None) -> Iterator[dict[str, Instrument]]:
         """Open every instrument. However the block ends, each is made safe and closed."""
-        manager = simulated.resource_manager() if simulated else self._resource_manager()
+        with self.manager(simulated) as manager, self.connect_through(manager) as instruments:
+            yield instruments
+
+    @contextmanager
+    def manager(
+        self,
+        simulated: SimulatedBench | None,
+        *,
+        log: str | Path | None = None,
+        replay: str | Path | None = None,
+        resume: bool = False,
+    ) -> Iterator[Any]:
+        """The pyvisa resource manager, writing a log if asked to, or a log in its place."""
+        if log and replay:
+            raise InputError("a log is either written or replayed, not both")
+        if replay:
+            source = replaying(Path(replay), last=resume)
+        else:
+            visa = simulated.resource_manager() if simulated else self._resource_manager()
+            source = recording(visa, Path(log) if log else None, append=resume)
+        with source as manager:
+            yield manager
+
+    @contextmanager
+    def connect_through(
+        self, manager: Any, names: Iterable[str] | None = None
+    ) -> Iterator[dict[str, Instrument]]:
+        """As `connect`, with a resource manager at hand, and perhaps for some instruments only."""
         with ExitStack() as stack:
             instruments = {}
-            for name, entry in self.instruments.items():
-                link = self._open(manager, name, entry)
-                stack.callback(link.close)
-                instruments[name] = self.driver(name)(link, entry)
-                stack.callback(_make_safe, instruments[name])
+            for name in self.instruments if names is None else names:
+                instruments[name] = self._identify(manager, name)
+                stack.callback(_leave, instruments[name], partial(self._identify, manager, name))
             yield instruments
+
+    def _identify(self, manager: Any, name: str) -> Instrument:
+        link = self._open(manager, name, self.instruments[name])
+        try:
+            return self.driver(name)(link, self.instruments[name])
+        except BaseException:
+            link.close()
+            raise
 
     def _open(self, manager: Any, name: str, entry: InstrumentEntry) -> Link:
         try:
@@ -101,15 +144,27 @@ class Bench:
             raise self.document.error(f"VISA cannot be loaded: {error}", "backend") from None
 
 
-def _make_safe(instrument: Instrument) -> None:
-    try:
+def _leave(instrument: Instrument, reopen: Callable[[], Instrument]) -> None:
+    """Make an instrument safe and close it, over a new link if the old one fails."""
+    faults = []
+    for attempt in range(_TRIES_TO_MAKE_SAFE):
         try:
-            instrument.make_safe()
-        except KeyboardInterrupt:  # An impatient second Ctrl-C must not leave RF on.
-            instrument.make_safe()
-            raise
-    except InstrumentError as error:
-        warn(f"RF may still be on: {error}")
+            _make_safe_and_close(reopen() if attempt else instrument)
+        except (InstrumentError, InputError) as error:
+            faults.append(error)
+        else:
+            return
+    warn(f"RF may still be on: {faults[0]}")
+
+
+def _make_safe_and_close(instrument: Instrument) -> None:
+    try:
+        instrument.make_safe()
+    except KeyboardInterrupt:  # An impatient second Ctrl-C must not leave RF on.
+        instrument.make_safe()
+        raise
+    finally:
+        instrument.link.close()
 
 
 def load_bench(path: Path) -> Bench:
@@ -142,7 +197,13 @@ def bench_of(document: Document) -> Bench:
             written.noise.check(instruments)
     simulation = document.locate(written.simulation) if written.simulation else None
     return Bench(
-        document, instruments, written.backend, simulation, written.test_set, written.noise
+        document,
+        instruments,
+        written.backend,
+        simulation,
+        written.test_set,
+        written.noise,
+        recovery=written.recovery,
     )
 
 

@@ -9,7 +9,7 @@ from drivers.test_set import Adjustment
 from measure.errors import InputError
 from procedures.steps import Attachment, Step
 
-__all__ = ["Operator", "SimulatedHand", "adjusting"]
+__all__ = ["Absent", "Operator", "SimulatedHand", "adjusting"]
 
 
 class Operator(Protocol):
@@ -29,6 +29,16 @@ def adjusting(operator: Operator) -> Callable[[Adjustment], None]:
 
 def _nobody(adjustment: Adjustment) -> None:
     raise InputError("this bench has controls that are set by hand, so its operator needs 'adjust'")
+
+
+class Absent:
+    """For a replay, in which there is nothing to connect."""
+
+    def connect(self, step: Step) -> None:
+        """Return at once."""
+
+    def adjust(self, adjustment: Adjustment) -> None:
+        """Return at once."""
 
 
 class SimulatedHand:

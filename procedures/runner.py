@@ -1,9 +1,10 @@
 """Carrying a plan out: steps to instruments, readings to the journal, results to HDF5."""
 
 import hashlib
+import itertools
 import time
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,15 +14,18 @@ from calibration.kit import Kit
 from drivers.instrument import Instrument, Limits
 from drivers.sim import SimulatedBench
 from measure.errors import InputError, ZweitorError, warn
+from measure.output import InUseError, exclusively
 from measure.provenance import now, software
 from measure.text import read_text
 from procedures import _journal
+from procedures._calibration_age import warn_before_measuring
 from procedures.catalogue import procedure_for
 from procedures.hand_readings import read_readings, write_blank_readings
-from procedures.operators import Operator, SimulatedHand
+from procedures.operators import Absent, Operator, SimulatedHand
 from procedures.plan import Plan, read_plan
 from procedures.procedure import Procedure
 from procedures.record import InstrumentRecord, Run, Setup
+from procedures.session import Session, changed_settings
 from procedures.steps import Reading, Step, latest
 from procedures.storage import load_run, save_run
 
@@ -29,10 +33,12 @@ __all__ = [
     "Progress",
     "band_of",
     "blank_readings",
+    "carry_out",
     "check_plan",
     "refuse_overwriting",
     "run_plan",
     "run_readings",
+    "simulation_for",
 ]
 
 Progress: TypeAlias = Callable[[int, int, Step], None]
@@ -53,42 +59,93 @@ def run_plan(
     force: bool = False,
     operator: Operator | None = None,
     progress: Progress | None = None,
+    log: str | Path | None = None,
+    replay: str | Path | None = None,
 ) -> Run:
     """Run a plan on the bench that it names, and store everything in `out`.
 
-    However the run ends, RF is turned off and no finished step is lost.
+    However the run ends, RF is turned off and no finished step is lost. A step that meets an
+    instrument fault is repeated, as often as the bench file allows.
 
     Args:
         resume: Carry on the interrupted run at `out`.
         force: Overwrite an earlier run.
         operator: Makes the connections on a real bench. A simulated one has its own hand.
+        log: A file in which to record every exchange with the instruments.
+        replay: Such a file, to answer in place of the instruments. No operator is asked.
     """
-    out = Path(out)
     procedure, simulated = _load(Path(plan))
-    earlier = _earlier_run(out, procedure.plan, resume, force)
-    if earlier and earlier.complete:
-        return earlier
-    if not procedure.plan.bench.instruments:
-        cause = "there are no instruments, so the readings must come from a table: see --readings"
-        raise procedure.plan.bench.document.error(cause)
-    operator = SimulatedHand(simulated) if simulated else operator
-    if operator is None:
-        raise InputError("a real bench needs an operator to make the connections")
-    readings = list(earlier.readings) if earlier else []
-    setup = None
-    try:
-        with procedure.plan.bench.connect(simulated) as instruments:
-            setup = _begin(
-                procedure, instruments, procedure.prepare(instruments, operator), earlier, out
+    return carry_out(
+        procedure,
+        simulated,
+        Path(out),
+        resume=resume,
+        force=force,
+        operator=operator,
+        progress=progress,
+        log=log,
+        replay=replay,
+    )
+
+
+def carry_out(
+    procedure: Procedure,
+    simulated: SimulatedBench | None,
+    out: Path,
+    *,
+    resume: bool = False,
+    force: bool = False,
+    operator: Operator | None = None,
+    progress: Progress | None = None,
+    log: str | Path | None = None,
+    replay: str | Path | None = None,
+) -> Run:
+    """As `run_plan`, for a procedure that is made and a simulated bench that is loaded."""
+    bench = procedure.plan.bench
+    if log and Path(log).resolve() in (out.resolve(), _journal.journal_path(out).resolve()):
+        raise InputError.at(log, None, "is the run's own file; choose another name for the log")
+    with exclusively(out):
+        earlier = _earlier_run(out, procedure.plan, resume, force)
+        if earlier and earlier.complete:
+            _journal.journal_path(out).unlink(missing_ok=True)
+            return earlier
+        if not bench.instruments:
+            cause = (
+                "there are no instruments, so the readings must come from a table: see --readings"
             )
-            _take_steps(procedure, readings, _journal.journal_path(out), operator, progress)
-        run = procedure.result(setup, readings, complete=True)
-        save_run(run, out)
-    except BaseException as stop:
-        if setup is not None:
-            _keep_unfinished(procedure, Run(setup, tuple(readings)), out, stop)
-        raise
-    _journal.journal_path(out).unlink()
+            raise bench.document.error(cause)
+        operator = Absent() if replay else SimulatedHand(simulated) if simulated else operator
+        if operator is None:
+            raise InputError("a real bench needs an operator to make the connections")
+        readings = list(earlier.readings) if earlier else []
+        setup = None
+
+        def record(recovery: str) -> None:
+            nonlocal setup
+            assert setup is not None
+            setup = replace(setup, warnings=(*setup.warnings, recovery))
+            _journal.append_warning(_journal.journal_path(out), recovery)
+            warn(recovery)
+
+        try:
+            with (
+                bench.manager(simulated, log=log, replay=replay, resume=resume) as manager,
+                Session(procedure, manager, operator, patient=not (simulated or replay)) as session,
+            ):
+                replayed = [f"replayed from {Path(replay).name}, not measured"] if replay else []
+                setup = _begin(
+                    procedure, session.instruments, session.warnings + replayed, earlier, out
+                )
+                session.on_recovery = record
+                _take_steps(
+                    procedure, readings, _journal.journal_path(out), operator, progress, session
+                )
+            run = procedure.result(setup, readings, complete=True)
+            _store(run, out)
+        except BaseException as stop:
+            if setup is not None:
+                _keep_unfinished(procedure, Run(setup, tuple(readings)), out, stop)
+            raise
     return run
 
 
@@ -98,14 +155,15 @@ def run_readings(
     """Compute and store a run from a table of readings taken by hand. No instrument is opened."""
     out, table = Path(out), Path(table)
     procedure = procedure_for(read_plan(Path(plan)))
-    if not force:
-        refuse_overwriting(out)
     readings = read_readings(procedure, table)
     setup = _describe(procedure, {}, [])
     setup = replace(setup, documents={**setup.documents, "readings": read_text(table)})
     run = procedure.result(setup, readings, complete=True)
-    save_run(run, out)
-    _journal.journal_path(out).unlink(missing_ok=True)
+    with exclusively(out):
+        if not force:
+            refuse_overwriting(out)
+        save_run(run, out)
+        _journal.journal_path(out).unlink(missing_ok=True)
     return run
 
 
@@ -134,17 +192,24 @@ def refuse_overwriting(out: Path) -> None:
         raise InputError.at(out, None, "exists; --force overwrites it")
 
 
-def _load(path: Path) -> tuple[Procedure, SimulatedBench | None]:
-    plan = read_plan(path)
-    procedure = procedure_for(plan)
+def simulation_for(plan: Plan, more_devices: Iterable[str] = ()) -> SimulatedBench | None:
+    """The plan's simulated bench, if it has one, which must hold its devices and these."""
     if plan.bench.simulation is None:
-        return procedure, None
+        return None
     with plan.bench.document.blame("simulation"):
         simulated = SimulatedBench.load(plan.bench.simulation)
+    f = plan.written.sweep.frequencies()
     for index, device in enumerate(plan.written.devices):
         with plan.document.blame("devices", index):
-            simulated.check_device(device.name, plan.written.sweep.frequencies())
-    return procedure, simulated
+            simulated.check_device(device.name, f)
+    for name in more_devices:
+        simulated.check_device(name, f)
+    return simulated
+
+
+def _load(path: Path) -> tuple[Procedure, SimulatedBench | None]:
+    plan = read_plan(path)
+    return procedure_for(plan), simulation_for(plan)
 
 
 def _earlier_run(out: Path, plan: Plan, resume: bool, force: bool) -> Run | None:
@@ -186,11 +251,26 @@ def _begin(
     if calibrated_on and not _same_instruments(procedure, calibrated_on, setup.units):
         cause = f"was made on {calibrated_on}, and does not hold for {setup.units}"
         raise plan.document.error(cause, "calibration")
-    if earlier and (earlier.setup.units, earlier.setup.simulated) != (setup.units, setup.simulated):
-        raise InputError.at(out, None, f"was begun on another bench: {earlier.setup.units}")
-    run = earlier or Run(setup, ())
+    if earlier:
+        _refuse_another_bench(earlier.setup, setup, out)
+        warnings = list(dict.fromkeys([*earlier.setup.warnings, *warnings]))
+        setup = replace(earlier.setup, warnings=tuple(warnings))
+    run = Run(setup, earlier.readings if earlier else ())
+    warn_before_measuring(plan, procedure.planned, run.readings)
     _journal.start(_journal.journal_path(out), run)
-    return run.setup
+    return setup
+
+
+def _refuse_another_bench(earlier: Setup, setup: Setup, out: Path) -> None:
+    if (earlier.units, earlier.simulated) != (setup.units, setup.simulated):
+        raise InputError.at(out, None, f"was begun on another bench: {earlier.units}")
+    for name in earlier.instruments.keys() & setup.instruments.keys():
+        then, since = earlier.instruments[name], setup.instruments[name]
+        # Two meters of one kind may have changed places.
+        if then.identity.split(",")[:3] != since.identity.split(",")[:3]:
+            raise InputError.at(out, None, f"was begun with another {name}: {then.identity}")
+        if changed := changed_settings(then.settings, since.settings):
+            raise InputError.at(out, None, f"cannot be resumed: {name} now has {changed}")
 
 
 def _same_instruments(procedure: Procedure, calibrated_on: str, units: str) -> bool:
@@ -233,6 +313,7 @@ def _take_steps(
     journal: Path,
     operator: Operator,
     progress: Progress | None,
+    session: Session,
 ) -> None:
     connected, expected, spent = "", 0.0, 0.0
     for step in procedure.steps(readings):
@@ -244,12 +325,27 @@ def _take_steps(
         if step.reason or not step.connection or step.connection != connected:
             operator.connect(step)
         connected, start = step.connection, time.monotonic()
-        repeats = range(procedure.plan.written.repeats)
-        reading = Reading.of_repeats([procedure.acquire(step) for _ in repeats])
+        reading = session.acquire(step)
         _journal.append(journal, reading)
         readings.append(reading)
         if step.duration:
             expected, spent = expected + step.duration, spent + time.monotonic() - start
+
+
+def _store(run: Run, out: Path) -> None:
+    """Put the complete file in the journal's place, or beside it if a viewer is in the way."""
+    try:
+        save_run(run, out)
+    except InUseError:
+        names = (out.with_stem(f"{out.stem}-{number}") for number in itertools.count(2))
+        spare = next(x for x in names if not (x.exists() or _journal.journal_path(x).exists()))
+        save_run(run, spare)
+        warn(
+            f"{out} is open in another program, so the run is in {spare}; "
+            "once it is closed, --resume puts the run there too and measures nothing"
+        )
+    else:
+        _journal.journal_path(out).unlink()
 
 
 def _keep_unfinished(procedure: Procedure, run: Run, out: Path, stop: BaseException) -> None:

@@ -17,6 +17,7 @@ from calibration.storage import load_calibration, save_calibration
 from calibration.switch_terms import switch_terms_from
 from calibration.tiers import find_adapter, fixture_between, remove_adapter
 from calibration.verification import Verification, verify
+from drivers.exchange_log import ReplayMismatchError
 from measure import amplifiers, elements, flow, theory
 from measure import provenance as _provenance
 from measure.assembly import assemble
@@ -34,6 +35,7 @@ from measure.uncertainty import Uncertainty
 from measure.uncertainty.functions import Estimate, estimate
 from measure.uncertainty.repeats import average
 from measure.uncertainty.tables import with_covariance
+from procedures.bench_check import InstrumentCheck, check_bench
 from procedures.operators import Operator
 from procedures.recompute import recompute
 from procedures.record import Run
@@ -63,6 +65,7 @@ __all__ = [
     "Estimate",
     "InputError",
     "InputUncertainty",
+    "InstrumentCheck",
     "InstrumentError",
     "Kit",
     "KitStandard",
@@ -73,6 +76,7 @@ __all__ = [
     "OffsetModel",
     "Operator",
     "Recipe",
+    "ReplayMismatchError",
     "Run",
     "Standard",
     "Step",
@@ -88,6 +92,7 @@ __all__ = [
     "blank_readings",
     "built_in_kits",
     "cascade",
+    "check_bench",
     "check_plan",
     "compare",
     "copy_example",

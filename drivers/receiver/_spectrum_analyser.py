@@ -131,7 +131,7 @@ class SpectrumAnalyser(ScpiInstrument, NoiseReceiver):
         if not is_reading(float(np.abs(levels).max())):
             raise self.link.fault(f"has no valid reading at {where}")
         if levels.max() > self.entry.max_input:
-            raise self.link.fault(
+            raise self.link.hazard(
                 f"reads {levels.max():.1f} dBm at {where}, above its max_input of "
                 f"{self.entry.max_input:g} dBm: the device oscillates, or there is too much gain"
             )

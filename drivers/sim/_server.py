@@ -3,8 +3,9 @@
 import selectors
 import socket
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 
 from drivers.sim._bench import SimulatedBench
 from drivers.sim._links import Instrument
@@ -19,8 +20,8 @@ def serve(bench: SimulatedBench) -> Iterator[dict[str, str]]:
     """Serve each instrument on a free port of this computer; yields their VISA addresses."""
     with ExitStack() as stack:
         addresses = {}
-        for name, instrument in bench.instruments.items():
-            server = _Server(instrument, bench.lock)
+        for name in bench.instruments:
+            server = _Server(partial(bench.faults.connection, name, bench.instruments), bench.lock)
             stack.callback(server.stop)
             addresses[name] = f"TCPIP0::{_HOST}::{server.port}::SOCKET"
         yield addresses
@@ -29,8 +30,8 @@ def serve(bench: SimulatedBench) -> Iterator[dict[str, str]]:
 class _Server:
     """One thread that accepts, and one for each client."""
 
-    def __init__(self, instrument: Instrument, lock: threading.Lock) -> None:
-        self._instrument = instrument
+    def __init__(self, connect: Callable[[], Instrument], lock: threading.Lock) -> None:
+        self._connect = connect
         self._lock = lock
         self._listener = socket.create_server((_HOST, 0))
         self.port: int = self._listener.getsockname()[1]
@@ -65,11 +66,12 @@ class _Server:
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             # An earlier client may have gone in the middle of a message.
             with self._lock:
-                self._instrument.clear()
-            client.sendall(self._instrument.greeting)
+                instrument = self._connect()
+                instrument.clear()
+            client.sendall(instrument.greeting)
             while data := client.recv(65536):
                 with self._lock:
-                    replies = self._instrument.receive(data)
+                    replies = instrument.receive(data)
                 for reply in replies:
                     client.sendall(reply)
         del self._clients[client]

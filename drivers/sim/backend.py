@@ -76,7 +76,9 @@ class SimulatedVisaLibrary(SimVisaLibrary):  # type: ignore[misc]
             raise VisaIOError(status)
         opened = self.sessions[handle]
         is_stream = opened.parsed.resource_class == "SOCKET" or self._is_serial(handle)
-        self._links[handle] = (StreamLink if is_stream else MessageLink)(opened.device)
+        name = next(name for name, it in self.bench.instruments.items() if it is opened.device)
+        connection = self.bench.faults.connection(name, self.bench.instruments)
+        self._links[handle] = (StreamLink if is_stream else MessageLink)(connection)
         return handle, status
 
     def close(self, session: int) -> Any:

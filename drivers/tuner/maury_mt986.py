@@ -80,7 +80,7 @@ class MauryMt986(Tuner):
         else:
             self._await(lambda: self._position(motor) == steps, doing)
         if (reached := self._position(motor)) != steps:
-            raise self.link.fault(f"stopped at {reached} when {doing}")
+            raise self.link.hazard(f"stopped at {reached} when {doing}")
 
     def _position(self, motor: str) -> int:
         if not self.link.in_step:
@@ -104,7 +104,7 @@ class MauryMt986(Tuner):
         def is_set() -> bool:
             status = self.link.poll()
             if status & _LIMIT_SWITCHES:
-                raise self.link.fault(f"ran into a limit switch when {doing}")
+                raise self.link.hazard(f"ran into a limit switch when {doing}")
             return bool(status & bit)
 
         if self.link.can_poll:

@@ -63,6 +63,8 @@ def test_ctrl_c_in_the_middle_of_a_sweep_turns_rf_off(tmp_path, bench, monkeypat
 
 def test_a_time_out_in_a_sweep_turns_rf_off_and_can_be_resumed(tmp_path, bench):
     tap = bench.instruments["vna"]
+    edit(tmp_path / "bench.yaml", recovery={"attempts": 0})
+    edit(tmp_path / "bench.yaml", "instruments", "vna", timeout="0.5 s")
     with pytest.raises(InstrumentError, match="did not answer"):
         run(tmp_path, Person(bench, "thru", lambda: tap.rules.append(("OPC", tap.answer_late))))
     assert tap.ask("OUTP?") == "0"
@@ -182,7 +184,7 @@ def test_an_instrument_that_has_gone_gives_status_3(tmp_path, command):
 
 
 def test_if_rf_cannot_be_confirmed_off_the_user_is_told(tmp_path, bench):
-    bench.instruments["vna"].rules.append((r"OUTP\?", lambda _: [b"1\n"]))
+    bench.instruments["vna"].rules += [(r"OUTP\?", lambda _: [b"1\n"]) for _ in range(9)]
     with pytest.warns(ZweitorWarning, match="RF may still be on"):
         assert is_right(run(tmp_path, Person(bench)))
 

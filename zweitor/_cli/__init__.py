@@ -8,6 +8,7 @@ from measure.errors import InstrumentError, ZweitorError
 from zweitor._cli import (  # noqa: F401
     analysis,
     calibrating,
+    checking,
     design,
     files,
     fixtures,

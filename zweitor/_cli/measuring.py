@@ -20,6 +20,9 @@ from zweitor._cli.app import (
 from zweitor._console import ConsoleOperator, plain, say, show_progress
 from zweitor._demo import against_truth
 
+Log = Annotated[Path | None, typer.Option(help="Record every exchange in this file.")]
+Replay = Annotated[Path | None, typer.Option(help="A log, to answer in place of the instruments.")]
+
 
 @app.command()
 def demo(
@@ -62,15 +65,19 @@ def run(
     readings: Annotated[
         Path | None, typer.Option(help="A table taken by hand, in place of instruments.")
     ] = None,
+    log: Log = None,
+    replay: Replay = None,
 ) -> None:
     """Run a plan on the bench that it names."""
     require_hdf5_name(out)
     if readings and resume:
         raise InputError("a run from a table of readings has nothing to resume")
+    if readings and (log or replay):
+        raise InputError("a run from a table of readings has no exchanges to log or replay")
     done = (
         zweitor.run_readings(plan, readings, out, force=force)
         if readings
-        else _run(plan, out, resume, force)
+        else _run(plan, out, resume, force, log, replay)
     )
     say(f"{'Simulated run' if done.setup.simulated else 'Run'} complete.")
     _conclude(done, out)
@@ -98,7 +105,14 @@ def _conclude(done: zweitor.Run, out: Path) -> None:
         raise typer.Exit(1)
 
 
-def _run(plan: Path, out: Path, resume: bool, force: bool) -> zweitor.Run:
+def _run(
+    plan: Path,
+    out: Path,
+    resume: bool,
+    force: bool,
+    log: Path | None = None,
+    replay: Path | None = None,
+) -> zweitor.Run:
     try:
         return zweitor.run_plan(
             plan,
@@ -107,6 +121,8 @@ def _run(plan: Path, out: Path, resume: bool, force: bool) -> zweitor.Run:
             force=force,
             operator=ConsoleOperator(),
             progress=show_progress,
+            log=log,
+            replay=replay,
         )
     except KeyboardInterrupt as stop:
         say("\n".join(["\nstopped.", *getattr(stop, "__notes__", [])]))
