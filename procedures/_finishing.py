@@ -1,4 +1,4 @@
-"""What a plan has done to a corrected result: its fixtures removed, and its verification."""
+"""What a plan has done to a corrected result: fixtures removed, verified, held to limits."""
 
 import warnings
 from collections.abc import Mapping
@@ -10,6 +10,7 @@ from calibration.verification import Verification, verify
 from measure.documents import KeyedError
 from measure.errors import InputError, ZweitorWarning, warn
 from measure.fixtures import deembed, extend_ports
+from measure.masks import judge
 from measure.network import Network
 from procedures.plan import Device, Plan
 from procedures.record import Run
@@ -22,6 +23,8 @@ def check_finishing(device: Device, ports: int, plan: Plan, both_fed: bool) -> N
         raise KeyedError(f"give one delay for each of the {ports} ports", "port_extension")
     if device.reference and plan.networks[device.reference_key].ports != ports:
         raise KeyedError(f"is no {ports}-port, as the device is", "reference")
+    for limit in plan.limits_of(device):
+        limit.points(plan.written.sweep.frequencies(), ports)
     if not (device.fixtures or device.port_extension):
         return
     # A rehearsal, so that nothing is refused only after all has been measured.
@@ -44,11 +47,25 @@ def without_fixtures(result: Network, device: Device, plan: Plan) -> Network:
 def verified(run: Run, plan: Plan) -> Run:
     """With each check standard judged."""
     verifications = {
-        device.name: _judged(run.results[device.name], plan.networks[device.reference_key])
+        device.name: _verification(run.results[device.name], plan.networks[device.reference_key])
         for device in plan.written.devices
         if device.reference and device.name in run.results
     }
     return with_verifications(run, verifications)
+
+
+def judged(run: Run, plan: Plan) -> Run:
+    """With each device held to its limits. After a failed verification nothing is decided."""
+    trusted = all(x.passed for x in run.verifications.values())
+    judgements = {
+        device.name: tuple(
+            x if trusted else replace(x, verdict="undecided")
+            for x in judge(run.results[device.name], plan.limits_of(device))
+        )
+        for device in plan.written.devices
+        if plan.limits_of(device) and device.name in run.results
+    }
+    return replace(run, judgements=judgements)
 
 
 def with_verifications(run: Run, verifications: Mapping[str, Verification]) -> Run:
@@ -64,7 +81,7 @@ def with_verifications(run: Run, verifications: Mapping[str, Verification]) -> R
     return replace(run, verifications={**run.verifications, **verifications}, results=results)
 
 
-def _judged(result: Network, reference: Network) -> Verification:
+def _verification(result: Network, reference: Network) -> Verification:
     """A check that cannot be made has failed; the run is not lost over it."""
     try:
         return verify(result, reference)

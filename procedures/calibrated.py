@@ -19,7 +19,7 @@ from measure.flags import Flags
 from measure.network import Network
 from measure.uncertainty import Uncertainty
 from measure.uncertainty.repeats import average
-from procedures._finishing import check_finishing, verified, without_fixtures
+from procedures._finishing import check_finishing, judged, verified, without_fixtures
 from procedures._schedule import DeviceSteps, device_steps, standard_steps
 from procedures._unchanged import differs_only_by_noise, is_identical
 from procedures.plan import Plan
@@ -55,6 +55,7 @@ class CalibratedProcedure(Procedure):
         "calibration",
         "repeats",
         "uncertainty",
+        "limits",
     )
     device_keys: ClassVar[tuple[str, ...]] = (
         "ports",
@@ -64,6 +65,7 @@ class CalibratedProcedure(Procedure):
         "port_extension",
         "reference",
         "covariance",
+        "limits",
     )
     feeds_both_ports: ClassVar[bool] = False
 
@@ -124,7 +126,7 @@ class CalibratedProcedure(Procedure):
                 run = self.evaluate(device, calibration, run)
                 result = without_fixtures(run.results[device.name], device.entry, self.plan)
                 run = replace(run, results={**run.results, device.name: result})
-        return verified(run, self.plan)
+        return judged(verified(run, self.plan), self.plan)
 
     def switch_terms(self, thru: Reading, isolation: Reading | None) -> Network | None:
         """From the thru's reading, where the instruments give them."""

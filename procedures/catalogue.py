@@ -1,6 +1,7 @@
 """The procedures, under the names that plans use."""
 
 from measure.documents import suggest
+from procedures._routed import Routed
 from procedures.bridge import DeflectionBridge, NullBridge
 from procedures.coupler import CouplerFigures, ScalarCoupler, VectorCoupler
 from procedures.noise import NoiseFigure, NoiseParameterRun
@@ -30,4 +31,5 @@ def procedure_for(plan: Plan) -> Procedure:
     name = plan.written.procedure
     if name not in _PROCEDURES:
         raise plan.document.error(f"unknown procedure; {suggest(name, _PROCEDURES)}", "procedure")
-    return _PROCEDURES[name](plan)
+    procedure = _PROCEDURES[name](plan)
+    return Routed(procedure) if plan.written.route else procedure

@@ -17,7 +17,17 @@ from procedures.steps import Reading, Step, latest
 
 __all__ = ["Procedure"]
 
-_COMMON_KEYS = ("bench", "sweep", "procedure", "title", "max_power", "calibration_age", "devices")
+_COMMON_KEYS = (
+    "bench",
+    "sweep",
+    "procedure",
+    "title",
+    "max_power",
+    "calibration_age",
+    "devices",
+    "route",
+    "production",
+)
 
 
 class Procedure(ABC):

@@ -51,6 +51,11 @@ class ConsoleOperator:
         _confirm(adjustment.instruction)
 
 
+def ask_serial() -> str | None:
+    """The next serial number, typed or scanned; None for an empty line."""
+    return _prompt("Serial number (Enter ends): ") or None
+
+
 def _confirm(instruction: str) -> None:
     while answer := _prompt(f"{instruction} Then press Enter (q stops): "):
         if answer.lower() in ("q", "quit"):

@@ -14,6 +14,7 @@ from measure.errors import InputError, warn
 from measure.formats import read, write
 from measure.grid import describe_band, same_grid
 from measure.network import Network
+from measure.noise_algebra import covered
 from measure.output import replacing
 from measure.units import format_quantity, parse_quantity
 from procedures.plan import PlanFile
@@ -117,7 +118,8 @@ def _sweep_of(device: Network, plan: Path) -> dict[str, object]:
     """The device's own frequencies, as far as the bench reaches and a sweep can hit them."""
     low, high = band_of(plan)
     if device.noise and "noise:" in plan.read_text("utf-8"):
-        low, high = max(low, device.noise.f[0]), min(high, device.noise.f[-1])
+        within = covered(device.noise, device.f)
+        device = device.interpolated(device.f[within] if within.any() else device.noise.f)
     f = np.unique(device.f[(device.f >= low) & (device.f <= high)])
     if f.size == 0:
         f = np.array([max(device.f[0], low), min(device.f[-1], high)])

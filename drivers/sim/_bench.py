@@ -22,6 +22,7 @@ from drivers.sim._noise.figures import NoiseFigures, TunerFigures
 from drivers.sim._noise.path import NoisePath
 from drivers.sim._noise.tuners import SlideScrew
 from drivers.sim._physics.analyser import Analyser
+from drivers.sim._physics.matrix import Matrix
 from drivers.sim._physics.parts import sampled
 from drivers.sim._physics.ports import Attachment, Ports
 from drivers.sim._pna.commands import n5222b
@@ -127,6 +128,9 @@ class SimulatedBench:
                 self._rig.dial(what).turn(parse_quantity(value, ""))
 
     def _set_up(self, figures: Figures | None) -> tuple[Ports, Rig | None]:
+        if figures is None and self._physics.slots:
+            random = self._random("connectors") if self._physics.repeatability else None
+            return Matrix(self._physics.slots, random), None
         if figures is None:
             return self._new_ports(2), None
         with self.document.blame("physics", "test_set"):
@@ -165,6 +169,8 @@ class SimulatedBench:
                 raise KeyedError(f"the model {entry.model} has no use for this key", min(foreign))
             if self._noise_path and model in (*_NOISE_MODELS, *SWITCHES):
                 return _on_noise_path(entry, self._noise_path, random if physics.noise else None)
+            if isinstance(self._ports, Matrix) and model in SWITCHES:
+                return SWITCHES[model](Wiring(entry, self._ports))
             if self._rig is not None:
                 return MODELS[model].build(Setup(entry, self._rig, random, physics.noise))
             if model != ANALYSER:

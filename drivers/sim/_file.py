@@ -110,6 +110,8 @@ class _Physics(Section):
     repeatability: bool = True
     resolution: bool = True
     leakage: bool = True
+    slots: tuple[str, ...] = ()
+    spread: Annotated[Number, Field(ge=0, le=0.2)] | None = None
     devices: dict[str, TextOr[tuple[TextOr[Component], ...]]] = Field(default_factory=dict)
     standards: dict[str, Annotated[Standard, _short_for("file")]] = Field(default_factory=dict)
     mistakes: tuple[Mistake, ...] = ()

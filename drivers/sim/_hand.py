@@ -1,13 +1,16 @@
 """The simulated operator, who finds each part that is asked for and now and then errs."""
 
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from drivers.sim._file import Mistake, SimulationFile, Standard
 from drivers.sim._physics.parts import Z0
 from drivers.sim._physics.ports import Attachment, Part
 from drivers.sim._physics.standards import OffsetStandard
-from measure.circuit import Circuit
+from measure.circuit import Circuit, Component
 from measure.documents import Document, suggest
 from measure.errors import InputError
 from measure.network import Network
@@ -15,6 +18,7 @@ from measure.touchstone import read_touchstone
 
 __all__ = ["Hand", "Placement"]
 
+_TYPE = "dut"
 _NOTHING = "nothing"
 _IDEAL: dict[str, Part] = {
     "open": OffsetStandard("open"),
@@ -47,6 +51,7 @@ class Hand:
     def __init__(self, document: Document, file: SimulationFile, own: Mapping[str, Part]) -> None:
         self._own_parts = own
         self._document = document
+        self._spread, self._seed = file.physics.spread, file.physics.seed
         self._device_files = file.physics.devices
         self._devices: dict[str, Network | Circuit] = {}
         self._mistakes = dict(enumerate(file.physics.mistakes))
@@ -63,10 +68,25 @@ class Hand:
 
     def device(self, name: str) -> Network | Circuit:
         """A device of the simulation file, read when it is first wanted."""
+        if name not in self._device_files and self._spread is not None and name != _TYPE:
+            return self._specimen(name, self._spread)
         if name not in self._devices:
             with self._document.blame("physics", "devices", name):
                 self._devices[name] = self._read_device(name)
         return self._devices[name]
+
+    def _specimen(self, name: str, spread: float) -> Circuit:
+        """One of a series: the device `dut`, with a loss and a mismatch that its name fixes."""
+        random, nominal = (
+            np.random.default_rng([self._seed, zlib.crc32(name.encode())]),
+            self.device(_TYPE),
+        )
+        loss, echo = np.abs(random.normal(0, spread, 2))
+        flaws = [
+            Component(element="attenuator", loss_db=float(20 * np.log10(1 + loss))),
+            Component(element="transformer", ratio=float(1 + echo * random.choice([-1, 1]))),
+        ]
+        return Circuit([*flaws, *(nominal.parts if isinstance(nominal, Circuit) else [nominal])])
 
     def _read_device(self, name: str) -> Network | Circuit:
         if name not in self._device_files:

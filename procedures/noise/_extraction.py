@@ -48,7 +48,6 @@ class Stage(NamedTuple):
     """A two-port's fit, with the weights that it ended on."""
 
     fit: NoiseFit
-    gain: Array
     weights: list[Array]
 
 
@@ -77,38 +76,32 @@ class Extraction:
         self._receiver = self._fit(path.at_receiver(), self.thru, scaled=True, smoothing=None)
         return self._receiver.fit
 
-    def extract(self, parts: Parts, powers: Sequence[Power]) -> tuple[Stage, Array]:
-        """The device's fit, and its gain for noise over the gain that its S-parameters give."""
-        rows = self._at_device(parts, powers, NoErrors(slice(None)))[0]
-        smoothing = self.settings.smoothing
-        if self.settings.method == "y-factor":
-            stage = self._fit(rows, powers, scaled=True, smoothing=smoothing)
-            return stage, stage.gain
-        cold = [index for index, power in enumerate(powers) if not power.hot]
-        cold_rows = _Rows(*([column[index] for index in cold] for column in rows))
-        stage = self._fit(cold_rows, [powers[i] for i in cold], scaled=False, smoothing=smoothing)
-        own = cold_rows.fit(stage.weights, scaled=False)[1]
-        gains = [
-            total / (source.noise + own.added_to(source.reflection))
-            for source, total, power in zip(rows.sources, rows.totals, powers, strict=True)
-            if power.hot
-        ]
-        return stage, gains[0] if gains else stage.gain
+    def extract(self, parts: Parts, powers: Sequence[Power]) -> Stage:
+        """The device's fit: by cold source, to the cold powers alone."""
+        scaled = self.settings.method == "y-factor"
+        fitted = [power for power in powers if scaled or not power.hot]
+        rows = self._at_device(parts, fitted, NoErrors(slice(None)))[0]
+        return self._fit(rows, fitted, scaled=scaled, smoothing=self.settings.smoothing)
 
     def calculation(
         self, powers: Sequence[Power], stage: Stage
     ) -> Callable[[Parts, Errors], list[Value]]:
-        """NFmin, Rn and the optimum source; then how far the noise is from thermal, in kelvin."""
+        """NFmin, Rn and the optimum source; two differences from thermal noise in kelvin; and by
+        how many dB the gain for noise exceeds that of the S-parameters."""
         scaled = self.settings.method == "y-factor"
         fitted = [power for power in powers if scaled or not power.hot]
+        checking = [power for power in powers if power.hot and not scaled]
 
         def calculate(parts: Parts, errors: Errors) -> list[Value]:
-            rows, path = self._at_device(parts, fitted, errors)
+            rows, path = self._at_device(parts, fitted + checking, errors)
             weights = [weight[errors.points] for weight in stage.weights]
-            own = rows.fit(weights, scaled=scaled)[1]
+            gain, own = _Rows(*(x[: len(fitted)] for x in rows)).fit(weights, scaled=scaled)
+            if checking:
+                source = rows.sources[-1]
+                gain = rows.totals[-1] / (source.noise + own.added_to(source.reflection))
             thermal = InputNoise.thermal(path.device, path.conditions.ambient)
             xx, xy, yy = (a - b for a, b in zip(own, thermal, strict=True))
-            return [*four_parameters(*own, self.z0), xx + 1j * yy, xy]
+            return [*four_parameters(*own, self.z0), xx + 1j * yy, xy, 10 * np.log10(gain)]
 
         return calculate
 
@@ -153,7 +146,7 @@ class Extraction:
             before, used = used, fit.used | ~fit.used.any(axis=1, keepdims=True)
             if not scaled or np.array_equal(before, used):
                 break
-        return Stage(fit, gain + np.zeros(self.f.size), list((used / deviations).T))
+        return Stage(fit, list((used / deviations).T))
 
 
 class _Path:

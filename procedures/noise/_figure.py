@@ -35,6 +35,10 @@ from procedures.record import Run
 from procedures.steps import Reading, Step, latest
 
 _COLUMNS = ("nf_db", "gain_db", "noise_temperature_k")
+_MISMATCH = (
+    "mismatch is not corrected, and is not in the intervals: it may be tenths of a dB for an "
+    "amplifier, and more for a lossy device"
+)
 _THRU = (0, 1, 1, 0)
 
 
@@ -87,7 +91,8 @@ class NoiseFigure(Procedure):
             name for x in networks.values() if x.uncertainty for name in x.uncertainty.missing
         ]
         missing += ["the stated losses"] * bool(device.loss_before or device.loss_after)
-        missing += ["mismatch"] * (not {"cold source", "receiver", "device"} <= networks.keys())
+        mismatched = not {"cold source", "receiver", "device"} <= networks.keys()
+        missing += ["mismatch"] * mismatched
         missing += ["the change of the receiver's noise with its source"]
 
         def calculation(errors: Errors) -> list[Value]:
@@ -100,14 +105,17 @@ class NoiseFigure(Procedure):
             values = calculation(NoErrors(slice(None)))
         uncertainty = propagate(calculation, f.size, missing)
         columns: dict[str, Array] = {}
-        for index, (name, value) in enumerate(zip(_COLUMNS, values, strict=True)):
+        for index, (name, value) in enumerate(zip(_COLUMNS, values, strict=False)):
             reach = FACTOR_95 * np.sqrt(uncertainty.block(index)[:, 0, 0])
             columns |= {name: value, f"{name}_min": value - reach, f"{name}_max": value + reach}
         weak = source_is_weak([thru]) | source_is_weak([reading])
         flags = Flags({WEAK_SOURCE: weak, "less than no noise": ~(values[0] >= 0)}, f.size)
+        if "device" in networks:
+            flags |= {"the gain is not that of the S-parameters": ~(np.abs(values[3]) < 1)}
         for network in networks.values():
             flags |= network.flags
         warnings = [*flags.describe(f), *(text for x in networks.values() for text in x.warnings)]
+        warnings += [_MISMATCH] * mismatched
         warn(*warnings)
         comments = [*self.comments, f"Bounds are 95 % intervals; {uncertainty.caveat}."]
         return Curves(f, columns, comments=comments, warnings=warnings, flags=flags)
@@ -132,7 +140,7 @@ def _y_factor(
     thru: Sequence[Value],
     powers: Sequence[Value],
 ) -> list[Value]:
-    """The noise figure and the available gain in dB, and the noise temperature."""
+    """Noise figure, available gain, noise temperature, and the gain beyond that of the file."""
     ambient, cold = conditions.ambient, parts.get("cold source", [0])[0]
     sources = [
         Emitter.at(cold, conditions.cold),
@@ -161,7 +169,12 @@ def _y_factor(
     # |S21| cancels here: the gain is what the two powers show.
     slope = (outputs[1] - outputs[0]) / (temperatures[1] - temperatures[0])
     kelvin = outputs[0] / slope - temperatures[0]
-    return [10 * np.log10(1 + kelvin / T0), 10 * np.log10(slope * available[0]), kelvin]
+    return [
+        10 * np.log10(1 + kelvin / T0),
+        10 * np.log10(slope * available[0]),
+        kelvin,
+        10 * np.log10(slope),
+    ]
 
 
 def _pad(loss_db: float) -> TwoPort:

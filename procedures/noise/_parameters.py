@@ -8,12 +8,13 @@ import numpy as np
 from calibration.correction import Calibration
 from drivers.instrument import Instrument
 from measure.arrays import Array
+from measure.errors import warn
 from measure.network import Network
 from measure.noise_path import Emitter
 from measure.two_port import TwoPort
 from procedures._finishing import with_verifications
 from procedures._schedule import DeviceSteps
-from procedures.noise._choice import stable_states, well_spread
+from procedures.noise._choice import require_spread, stable_states, well_spread
 from procedures.noise._extraction import source_part, tuner_part
 from procedures.noise._powers import (
     RECEIVER,
@@ -25,7 +26,7 @@ from procedures.noise._powers import (
     require_source,
     source_is_weak,
 )
-from procedures.noise._results import Results
+from procedures.noise._results import Results, extraction_for, receiver_doubts
 from procedures.operators import Operator
 from procedures.plan import Plan
 from procedures.record import Run
@@ -52,6 +53,8 @@ class NoiseParameterRun(VnaProcedure):
         if len(self._states) < 4:
             cause = "four noise parameters need a tuner with at least four states"
             raise plan.bench.document.error(cause, "noise", "states")
+        if (meter.settings.smoothing or 0) > meter.f.size:
+            raise plan.document.error("is more points than the sweep has", "noise", "smoothing")
         self._parts = {step.name: step for step in self._part_steps()}
         self._corrected: dict[Reading, Network] = {}
         some = self._states[: meter.settings.states]
@@ -70,8 +73,10 @@ class NoiseParameterRun(VnaProcedure):
         yield from self.calibration_steps(readings)
         yield from left(list(self._parts.values()))
         calibration = self.plan.calibration or self.solved(readings)
-        tuner = _Tuner(self._states, self._networks(calibration, readings))
-        for step in self._chosen(tuner, None, None):
+        parts = self._networks(calibration, readings)
+        tuner = _Tuner(self._states, parts)
+        require_spread(tuner.sources)
+        for step in (thru_steps := self._chosen(tuner, None, None)):
             if step.name not in latest(readings):
                 yield step
             if (
@@ -80,6 +85,8 @@ class NoiseParameterRun(VnaProcedure):
             ):
                 yield replace(step, reason=f"{WEAK_SOURCE}; check its connection and its 28 V")
                 require_source(readings[-1])
+        thru = {step.state: latest(readings)[step.name] for step in thru_steps}
+        warn(*receiver_doubts(extraction_for(self.plan, calibration, parts, thru), parts))
         for device in self.devices:
             yield from self.device_steps(device, readings)
             (step,) = device.steps

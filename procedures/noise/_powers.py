@@ -22,6 +22,7 @@ from procedures.steps import Attachment, Reading, Step
 COLD, HOT = "cold", "hot"
 SOURCE, RECEIVER, TUNER = "noise source", "receiver", "tuner"
 THRU = "receiver calibration"
+SCATTER = "scatter of the powers"
 WEAK_SOURCE = "the noise source hardly shows"
 
 _NOISE_PATH = (3, 4)
@@ -72,7 +73,7 @@ class PowerMeter:
             f"{first}Connect {device} between the {before} and the receiver."
             if device
             else f"{first}Connect the {before} straight to the receiver.",
-            (Attachment(device or "thru", _NOISE_PATH, None if device else flush),),
+            (Attachment(device or "direct connection", _NOISE_PATH, None if device else flush),),
             (COLD, HOT)[: 1 + hot],
             role="noise",
             connection=f"noise of {device}" if device else THRU,
@@ -112,7 +113,7 @@ class Power(NamedTuple):
 
     def drawn(self, errors: Errors) -> Value:
         at = errors.points
-        return self.density[at] * (1 + errors.real("scatter of the powers", self.scatter[at]))
+        return self.density[at] * (1 + errors.real(SCATTER, self.scatter[at]))
 
 
 def powers_in(reading: Reading, state: str = "") -> list[Power]:

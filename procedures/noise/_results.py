@@ -1,10 +1,11 @@
 """The noise fits of a run, each with the uncertainty and the doubts of all that went into it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from calibration.correction import Calibration
 from calibration.verification import Verification, verify_differences
 from measure.arrays import Array
 from measure.comments import SIMULATED
@@ -18,12 +19,21 @@ from measure.uncertainty import Errors, Uncertainty
 from measure.uncertainty.functions import matrix_with_errors
 from measure.uncertainty.repeats import NOISE
 from procedures.noise._extraction import DEVICE, FIXTURES, Extraction, Parts, tuner_part
-from procedures.noise._powers import HOT, WEAK_SOURCE, Power, powers_in, source_is_weak, unstated
+from procedures.noise._powers import (
+    HOT,
+    SCATTER,
+    WEAK_SOURCE,
+    Power,
+    powers_in,
+    source_is_weak,
+    unstated,
+)
 from procedures.plan import Device, Plan
 from procedures.record import Run
 from procedures.steps import Reading
 
-_GAIN_TOLERANCE_DB = 0.3
+_DISTORTED = "smoothing distorts the result"
+_GAIN_TOLERANCE_DB = 0.05
 _USUAL_UNSTEADINESS = 1e-3
 
 
@@ -43,24 +53,9 @@ class Results:
         thru: Mapping[str, Reading],
     ) -> None:
         assert run.calibration is not None
-        assert plan.written.noise is not None
         self.run, self._plan, self._raws = run, plan, raws
         self._calibration, self._f = run.calibration, next(iter(thru.values())).f
-        stated = run.calibration.recipe.uncertainty
-        states = plan.bench.noise.states if plan.bench.noise else ()
-        self._extraction = Extraction(
-            self._f,
-            plan.z0,
-            plan.written.noise,
-            next(reading for reading in thru.values() if HOT in reading.values),
-            _powers(thru),
-            stated and stated.repeatability,
-            {
-                (x, hot): _unsteadiness(run.parts[tuner_part(x)], hot)
-                for x in states
-                for hot in (False, True)
-            },
-        )
+        self._extraction = extraction_for(plan, run.calibration, run.parts, thru)
         self._doubts = Flags({WEAK_SOURCE: source_is_weak(list(thru.values()))}, self._f.size)
         self._warnings: list[str] = []
         self._failure = ""
@@ -104,7 +99,7 @@ class Results:
         states = {tuner_part(power.state) for power in (*powers, *self._extraction.thru)}
         used = {k: x for k, x in self.run.parts.items() if k in states or x.ports == 1}
         networks = used | fixtures | {DEVICE: self._calibration.correct(raw)}
-        stage, gain = self._extraction.extract(_plain(networks), powers)
+        stage = self._extraction.extract(_plain(networks), powers)
         calculation = self._extraction.calculation(powers, stage)
         measured = {k: x for k, x in self._raws.items() if k in used} | {DEVICE: (raw, "")}
         given = {name: network for name, network in networks.items() if name not in measured}
@@ -120,20 +115,26 @@ class Results:
         uncertainty = Uncertainty(uncertainty.budget, missing)
 
         excess = {k: x for k, x in stage.fit.uncertainty.budget.items() if k == "excess residuals"}
-        wrong_gain = ~(np.abs(10 * np.log10(gain)) < _GAIN_TOLERANCE_DB)
+        plain = calculation(_plain(networks), NoErrors(slice(None)))
+        least = _GAIN_TOLERANCE_DB * (1 if uncertainty.complete else 2)
+        wrong_gain = ~(np.abs(plain[5]) < np.maximum(1.5 * uncertainty.radius(5), least))
         doubts = self._doubts | {"the gain for noise is not that of the S-parameters": wrong_gain}
-        warnings = [*self._warnings, *doubts.describe(self._f)]
+        if self._extraction.settings.smoothing:
+            doubts |= {_DISTORTED: _is_distorted(stage.fit, plain, uncertainty)}
+        # The fit's own test of that knows nothing of the errors that all states share.
+        own = Flags({k: x for k, x in stage.fit.flags.items() if k != _DISTORTED}, self._f.size)
+        warnings = [x for x in stage.fit.warnings if not x.startswith(_DISTORTED)]
+        warnings += [*self._warnings, *doubts.describe(self._f)]
         for network in networks.values():
             doubts, warnings = doubts | network.flags, [*warnings, *network.warnings]
         fit = replace(
             self._marked(stage.fit),
             uncertainty=Uncertainty({**uncertainty.of(range(3)).budget, **excess}, missing),
-            flags=stage.fit.flags | doubts,
-            warnings=tuple(dict.fromkeys([*stage.fit.warnings, *warnings])),
+            flags=own | doubts,
+            warnings=tuple(dict.fromkeys(warnings)),
         )
         if device.passive:
-            *_, sizes, mixed = calculation(_plain(networks), NoErrors(slice(None)))
-            differences = {"noise_waves": sizes, "their_correlation": mixed}
+            differences = {"noise_waves": plain[3], "their_correlation": plain[4]}
             check = verify_differences(
                 self._f, differences, uncertainty.of([3, 4]), doubts, fit.comments
             )
@@ -142,6 +143,42 @@ class Results:
 
     def _marked(self, fit: NoiseFit) -> NoiseFit:
         return replace(fit, comments=(*[SIMULATED] * self.run.setup.simulated, *fit.comments))
+
+
+def extraction_for(
+    plan: Plan, calibration: Calibration, parts: Mapping[str, Network], thru: Mapping[str, Reading]
+) -> Extraction:
+    assert plan.written.noise is not None
+    stated, states = (
+        calibration.recipe.uncertainty,
+        plan.bench.noise.states if plan.bench.noise else (),
+    )
+    enr = next(reading for reading in thru.values() if HOT in reading.values)
+    unsteadiness = {
+        (x, hot): _unsteadiness(parts[tuner_part(x)], hot) for x in states for hot in (False, True)
+    }
+    repeatability = stated and stated.repeatability
+    return Extraction(
+        enr.f, plan.z0, plan.written.noise, enr, _powers(thru), repeatability, unsteadiness
+    )
+
+
+def receiver_doubts(extraction: Extraction, parts: Mapping[str, Network]) -> list[str]:
+    """To be said before hours are spent on devices."""
+    with np.errstate(all="ignore"):
+        return [f"receiver: {text}" for text in extraction.calibrate(_plain(parts)).warnings]
+
+
+def _is_distorted(fit: NoiseFit, plain: Sequence[Value], uncertainty: Uncertainty) -> Array:
+    """Whether smoothing has moved a parameter further than the errors that vary by point could."""
+    rough = [x for x in (SCATTER, NOISE) if x in uncertainty.budget]
+    smoothed = (fit.over_f(getattr(fit.parameters, x)) for x in ("nfmin_db", "rn_ohm", "gamma_opt"))
+    moves = [
+        np.abs(value - plain[index])
+        > 2 * np.sqrt(sum(uncertainty.radius(index, x) ** 2 for x in rough))
+        for index, value in enumerate(smoothed)
+    ]
+    return np.asarray(np.any(moves, axis=0))
 
 
 def _powers(readings: Mapping[str, Reading]) -> list[Power]:

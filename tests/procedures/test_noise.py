@@ -1,11 +1,14 @@
 """Noise runs on the simulated bench, against the devices' true noise."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import yaml
 
 import zweitor
 from measure.noise_path import InputNoise, Receiver
+from procedures.noise._powers import PowerMeter
 from tests.benches import Person, edit, example, served_as_real
 from zweitor import InputError, Network, NoiseParameters, ZweitorWarning, cascade, elements, theory
 
@@ -203,8 +206,8 @@ def test_noise_figure_by_y_factor_with_losses_and_mismatch(tmp_path):
             abs(curves[name] - x).max() for name, x in zip(("nf_db", "gain_db"), true, strict=True)
         ]
 
-    plain = run(plan).curves["dut"]
-    assert "mismatch" in plain.comments[-1]
+    with pytest.warns(ZweitorWarning, match="mismatch is not corrected"):
+        plain = run(plan).curves["dut"]
     files = {
         "source_match": "noise source, cold",
         "hot_source_match": "noise source, hot",
@@ -224,9 +227,37 @@ def test_noise_figure_by_y_factor_with_losses_and_mismatch(tmp_path):
     [
         ("noise-parameters", {"temperature": 23}, "temperature: should be greater than 50"),
         ("noise-parameters", {"states": 3}, "states: should be greater than or equal to 4"),
+        ("noise-parameters", {"smoothing": 7}, "is more points than the sweep has"),
         ("noise-figure", {"states": 8}, "states: means nothing to the procedure noise-figure"),
     ],
 )
 def test_bad_settings_are_named(tmp_path, name, settings, cause):
     with pytest.raises(InputError, match=cause):
         zweitor.check_plan(plan_for(tmp_path, None, settings, name))
+
+
+def test_a_gain_that_the_analyser_did_not_see_is_flagged(tmp_path, monkeypatch):
+    acquire = PowerMeter.acquire
+
+    def stronger_with_the_device(meter, step):
+        reading, gain = acquire(meter, step), 1.04 if "dut" in step.name else 1
+        powers = {name: reading.values[name] * gain for name in step.parameters}
+        return replace(reading, values={**reading.values, **powers})
+
+    monkeypatch.setattr(PowerMeter, "acquire", stronger_with_the_device)
+    with pytest.warns(
+        ZweitorWarning, match="gain for noise is not that of the S-parameters at 4 of"
+    ):
+        run(plan_for(tmp_path))
+
+
+def test_smoothing_is_flagged_only_where_it_distorts(tmp_path):
+    f = np.linspace(1e9, 1.06e9, 7)
+    device = amplifier(f=f)
+    assert not run(plan_for(tmp_path, device, {"smoothing": 5})).warnings
+    noise = device.noise
+    peaked = NoiseParameters(
+        f, noise.nfmin_db + 0.2 * (f == f[3]), noise.gamma_opt, noise.rn_ohm, 50
+    )
+    with pytest.warns(ZweitorWarning, match="smoothing distorts"):
+        run(plan_for(tmp_path / "peak", device.replace(noise=peaked), {"smoothing": 5}))
