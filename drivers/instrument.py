@@ -42,6 +42,11 @@ class Limits:
         """These limits without those on the level."""
         return Limits(self.min_frequency, self.max_frequency)
 
+    def replaced_by(self, entry: InstrumentEntry) -> "Limits":
+        """These limits, with those that a bench file gives in their place."""
+        given = {name: getattr(entry, name) for name in vars(self)}
+        return Limits(**vars(self) | {name: x for name, x in given.items() if x is not None})
+
     def check_frequency(self, frequency: float, who: str, *keys: str | int) -> None:
         """Refuse a frequency out of range, as an error at `keys`."""
         if not self.min_frequency <= frequency <= self.max_frequency:
@@ -72,9 +77,13 @@ class Instrument:
     @classmethod
     def limits_of(cls, entry: InstrumentEntry, model: str = "") -> Limits:
         """The limits of a model, by default the one that the bench file names."""
-        known = vars(cls.model_limits.get((model or entry.model).upper(), Limits()))
-        given = {name: getattr(entry, name) for name in known if getattr(entry, name) is not None}
-        return Limits(**known | given)
+        return cls.model_limits.get((model or entry.model).upper(), Limits()).replaced_by(entry)
+
+    def accept_identity(self, identity: str) -> None:
+        """Keep what the instrument says it is, unless the bench file names another model."""
+        self.identity, named = identity, self.entry.model
+        if named and named.upper() != self.model.upper():
+            raise self.link.fault(f"is a {self.model}, not the {named} that the bench file names")
 
     @property
     def model(self) -> str:

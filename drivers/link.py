@@ -69,6 +69,21 @@ class Link:
         timeout = self.timeout + size // _SLOWEST_BYTES_PER_SECOND
         return self._exchange(message, timeout, lambda: self._query_block(message, size))
 
+    def query_hp_block(self, message: str, size: int) -> bytes:
+        """Likewise for HP's form: `#A`, a 16-bit count, and no terminator after the payload."""
+
+        def exchange() -> bytes:
+            self._send(message)
+            termination, self._resource.read_termination = self._resource.read_termination, None
+            try:
+                if (head := self._resource.read_bytes(4)) != b"#A" + size.to_bytes(2, "big"):
+                    raise self.fault(f"answered {message!r} with {head!r}, not with {size} bytes")
+                return bytes(self._resource.read_bytes(size))
+            finally:
+                self._resource.read_termination = termination
+
+        return self._exchange(message, self.timeout + size // _SLOWEST_BYTES_PER_SECOND, exchange)
+
     @property
     def can_poll(self) -> bool:
         """Whether there is a serial poll, which a raw socket and a serial line lack."""

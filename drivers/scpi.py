@@ -29,8 +29,7 @@ class ScpiInstrument(Instrument):
         self.identity = link.query("*IDN?")
         if self.identity.count(",") < 1:
             raise link.fault(f"answered *IDN? with {self.identity[:80]!r}, which is no identity")
-        if entry.model and entry.model.upper() != self.model.upper():
-            raise link.fault(f"is a {self.model}, not the {entry.model} that the bench file names")
+        self.accept_identity(self.identity)
 
     def expect_identity(self, pattern: str, what: str) -> None:
         """Refuse an instrument of another kind, before it is sent commands of this dialect."""

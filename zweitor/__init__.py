@@ -27,6 +27,7 @@ from measure.curves import Curves
 from measure.errors import InputError, InstrumentError, ZweitorError, ZweitorWarning
 from measure.fixtures import deembed, extend_ports
 from measure.formats import read, write
+from measure.masks import Judgement, Limit, judge
 from measure.network import Network
 from measure.noise import NoiseParameters
 from measure.noise_fit import NoiseFit, fit_noise, fit_noise_table
@@ -37,11 +38,13 @@ from measure.uncertainty.repeats import average
 from measure.uncertainty.tables import with_covariance
 from procedures.bench_check import InstrumentCheck, check_bench
 from procedures.operators import Operator
+from procedures.production import Summary, produce, reprocess, summarise
 from procedures.recompute import recompute
 from procedures.record import Run
 from procedures.runner import blank_readings, check_plan, run_plan, run_readings
 from procedures.steps import Step
 from procedures.storage import load_run
+from procedures.upload import upload_calibration
 from zweitor._analysis import Analysis, analyze
 from zweitor._compare import Comparison, Difference, compare
 from zweitor._console import ConsoleOperator
@@ -52,6 +55,8 @@ from zweitor._export import export
 from zweitor._noise_fit import load_noise_fit, save_noise_fit
 from zweitor._plots import plot, save_plot
 from zweitor._report import report
+from zweitor._serving import ServedBench, serve_simulation
+from zweitor._summary import save_summary
 
 __all__ = [
     "Analysis",
@@ -67,8 +72,10 @@ __all__ = [
     "InputUncertainty",
     "InstrumentCheck",
     "InstrumentError",
+    "Judgement",
     "Kit",
     "KitStandard",
+    "Limit",
     "Lines",
     "Network",
     "NoiseFit",
@@ -78,8 +85,10 @@ __all__ = [
     "Recipe",
     "ReplayMismatchError",
     "Run",
+    "ServedBench",
     "Standard",
     "Step",
+    "Summary",
     "Tolerances",
     "Uncertainty",
     "Verification",
@@ -110,25 +119,32 @@ __all__ = [
     "flow",
     "from_skrf",
     "inverse",
+    "judge",
     "load_calibration",
     "load_kit",
     "load_noise_fit",
     "load_recipe",
     "load_run",
     "plot",
+    "produce",
     "read",
     "recompute",
     "remove_adapter",
     "report",
+    "reprocess",
     "run_plan",
     "run_readings",
     "save_calibration",
     "save_design",
     "save_noise_fit",
     "save_plot",
+    "save_summary",
+    "serve_simulation",
+    "summarise",
     "switch_terms_from",
     "theory",
     "to_skrf",
+    "upload_calibration",
     "verify",
     "with_covariance",
     "write",

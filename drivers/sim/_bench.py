@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from drivers.sim._faults import Faults
 from drivers.sim._file import InstrumentEntry, SimulationFile
 from drivers.sim._hand import Hand, Placement
-from drivers.sim._instruments.catalogue import ANALYSER, MODELS, SWITCHES
+from drivers.sim._instruments.catalogue import ANALYSERS, MODELS, SWITCHES
 from drivers.sim._instruments.generators import GENERATORS
 from drivers.sim._instruments.maury import Mt986
 from drivers.sim._instruments.setup import Setup, Wiring
@@ -25,7 +25,6 @@ from drivers.sim._physics.analyser import Analyser
 from drivers.sim._physics.matrix import Matrix
 from drivers.sim._physics.parts import sampled
 from drivers.sim._physics.ports import Attachment, Ports
-from drivers.sim._pna.commands import n5222b
 from drivers.sim._test_sets.figures import Figures
 from drivers.sim._test_sets.layouts import lay_out
 from drivers.sim._test_sets.rig import Rig
@@ -98,6 +97,17 @@ class SimulatedBench:
             if self._noise_path:
                 self._noise_path.check(Attachment(name, (1,), device), f)
 
+    @property
+    def device_names(self) -> list[str]:
+        """The devices in the file."""
+        return list(self._physics.devices)
+
+    def placement(self, name: str, ports: tuple[int, ...] = ()) -> Placement:
+        """A device or a standard by its name, by default on the first ports that are read."""
+        models = {entry.model.lower() for entry in self._physics.instruments.values()}
+        path = self._noise_path if models.isdisjoint(ANALYSERS) else None
+        return self._hand.placement(name, ports, (path.ports if path else self._ports).numbers)
+
     def connect(self, placements: Sequence[Placement]) -> None:
         """Put these parts on the ports and leave the other ports bare."""
         with self.lock:
@@ -162,7 +172,7 @@ class SimulatedBench:
         entry = physics.instruments[name]
         model = entry.model.lower()
         with self.document.blame("physics", "instruments", name):
-            if model not in (known := [*MODELS, *_NOISE_MODELS]):
+            if model not in (known := [*{**ANALYSERS, **MODELS}, *_NOISE_MODELS]):
                 raise InputError(f"{entry.model!r} is not simulated; {suggest(model, known)}")
             keys = MODELS[model].keys if model in MODELS else ()
             if foreign := entry.model_fields_set - {"model", *keys}:
@@ -172,10 +182,13 @@ class SimulatedBench:
             if isinstance(self._ports, Matrix) and model in SWITCHES:
                 return SWITCHES[model](Wiring(entry, self._ports))
             if self._rig is not None:
+                if model not in MODELS:
+                    raise InputError(f"the model {entry.model} cannot stand at a test set")
                 return MODELS[model].build(Setup(entry, self._rig, random, physics.noise))
-            if model != ANALYSER:
+            if model not in ANALYSERS:
                 raise InputError(f"the model {entry.model} needs physics.test_set")
-        return n5222b(Analyser(self._ports, random, noise=physics.noise, leakage=physics.leakage))
+        analyser = Analyser(self._ports, random, noise=physics.noise, leakage=physics.leakage)
+        return ANALYSERS[model](analyser)
 
     def _check_one_generator(self) -> None:
         entries = self._physics.instruments

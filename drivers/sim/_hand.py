@@ -88,6 +88,17 @@ class Hand:
         ]
         return Circuit([*flaws, *(nominal.parts if isinstance(nominal, Circuit) else [nominal])])
 
+    def placement(self, name: str, ports: tuple[int, ...], free: range) -> Placement:
+        """A device or standard by its name. Without `ports`, on the `free` ones in turn."""
+        kit = self._kit | self._true_kit
+        standard = None if name in self._device_files else kit.get(name.lower())
+        if standard is None and name not in self._device_files:
+            hint = suggest(name, [*self._device_files, *kit])
+            raise InputError(f"{name!r} is not on the bench; {hint}")
+        assert standard is None or isinstance(standard, OffsetStandard | Network)
+        count = (standard or self.device(name)).ports
+        return Placement(name, ports or tuple(free[:count]), standard)
+
     def _read_device(self, name: str) -> Network | Circuit:
         if name not in self._device_files:
             hint = suggest(name, self._device_files) if self._device_files else "add its file"

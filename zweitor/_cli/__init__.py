@@ -14,6 +14,9 @@ from zweitor._cli import (  # noqa: F401
     fixtures,
     measuring,
     noise,
+    production,
+    sim,
+    uploading,
 )
 from zweitor._cli.app import app
 from zweitor._console import say, warnings_as_lines

@@ -12,12 +12,22 @@ from drivers.sim._instruments.setup import Setup, Wiring
 from drivers.sim._instruments.switch_drivers import SWITCH_DRIVERS
 from drivers.sim._instruments.voltmeter import hp8508a
 from drivers.sim._links import Instrument
+from drivers.sim._physics.analyser import Analyser
 from drivers.sim._pna.commands import n5222b
+from drivers.sim._text_analysers.hp8753 import Hp8753e
+from drivers.sim._text_analysers.librevna import LibreVnaGui
+from drivers.sim._text_analysers.nanovna import NanoVnaShell
 
-__all__ = ["ANALYSER", "MODELS", "SWITCHES"]
+__all__ = ["ANALYSERS", "MODELS", "SWITCHES"]
 
-ANALYSER = "n5222b"
-"""The one model that also works without a test set."""
+ANALYSERS: Mapping[str, Callable[[Analyser], Instrument]] = {
+    "n5222b": n5222b,
+    "8753e": Hp8753e,
+    "librevna": LibreVnaGui,
+    "nanovna-h4": NanoVnaShell,
+    "nanovna": lambda analyser: NanoVnaShell(analyser, original=True),
+}
+"""The network analysers, which work without a test set."""
 
 
 SWITCHES: Mapping[str, Callable[[Wiring], Instrument]] = {
@@ -35,7 +45,7 @@ class _Model(NamedTuple):
 
 
 MODELS: Mapping[str, _Model] = {
-    ANALYSER: _Model(lambda setup: n5222b(Receivers(setup)), ("input",)),
+    "n5222b": _Model(lambda setup: n5222b(Receivers(setup)), ("input",)),
     **{name: _Model(build) for name, build in GENERATORS.items()},
     "8508a": _Model(hp8508a, ("ratio",)),
     **{name: _Model(build, ("input",)) for name, build in METERS.items()},

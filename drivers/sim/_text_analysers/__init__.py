@@ -1,0 +1,1 @@
+"""The simulated analysers that do not speak standard SCPI."""
