@@ -106,4 +106,7 @@ def write_curves_csv(curves: Curves, path: Path) -> None:
     flags = ["; ".join(reason for reason, mask in curves.flags.items() if mask[i]) for i in points]
     notes = [" ".join([*curves.comments, *(f"Warning: {text}." for text in curves.warnings)])]
     notes += [""] * (curves.f.size - 1)
-    write_table(path, {"frequency_hz": curves.f, **curves.columns, "flag": flags, "notes": notes})
+    z0 = {"z0_ohm": np.full(curves.f.size, curves.z0)} if curves.z0 else {}
+    write_table(
+        path, {"frequency_hz": curves.f, **curves.columns, **z0, "flag": flags, "notes": notes}
+    )

@@ -75,6 +75,8 @@ def run_plan(
         replay: Such a file, to answer in place of the instruments. No operator is asked.
     """
     procedure, simulated = _load(Path(plan))
+    if procedure.plan.written.production:
+        raise procedure.plan.document.error("is carried out by 'zweitor produce'", "production")
     return carry_out(
         procedure,
         simulated,

@@ -17,6 +17,7 @@ from zweitor._cli.app import (
     protect,
     require_hdf5_name,
 )
+from zweitor._cli.production import produced
 from zweitor._console import ConsoleOperator, plain, say, show_progress
 from zweitor._demo import against_truth
 
@@ -44,6 +45,11 @@ def demo(
     plan = zweitor.copy_example(
         name, folder, device=device, sweep=sweep, seed=seed, noise=noise, force=force
     )
+    if name.lower() == "production":
+        summary = produced(plan, folder / "runs", resume=False)
+        list_files([plan, *zweitor.save_summary(summary, folder / "runs")])
+        print(summary)
+        return
     done = _run(plan, folder / "run.h5", resume=False, force=force)
     files = [plan, folder / "run.h5", *zweitor.export(done, folder), folder / "report.html"]
     zweitor.report(done, files[-1])
@@ -101,6 +107,8 @@ def _conclude(done: zweitor.Run, out: Path) -> None:
     list_files([out])
     for name, verification in done.verifications.items():
         print(plain(f"Verification with {name} {verification.summary}."))
+    for name, judgements in done.judgements.items():
+        print(plain("\n".join(f"{name}, {judgement}." for judgement in judgements)))
     if not done.passed:
         raise typer.Exit(1)
 

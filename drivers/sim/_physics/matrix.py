@@ -14,24 +14,17 @@ from measure.errors import InputError
 __all__ = ["Matrix"]
 
 
-class _Slots(Selector):
-    """Tells the ports when it moves, so that an instrument solves anew."""
-
-    def __init__(self, slots: Sequence[str], ports: Ports) -> None:
-        self._ports = ports
-        super().__init__(slots, 0.0)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        super().__setattr__(name, value)
-        self._ports.changes += name == "chosen"
-
-
 class Matrix(Ports):
     """Each slot has its own cables, so its own error terms. The hand serves the chosen slot."""
 
     def __init__(self, slots: Sequence[str], random: np.random.Generator | None) -> None:
         super().__init__(2, random)
-        self._slots = _Slots(slots, self)
+        self._slots = Selector(slots, 0.0)
+
+    @property
+    def changes(self) -> object:
+        """Differs after the switch has moved, too."""
+        return super().changes, self._slots.chosen
 
     def selector(self, path: str) -> Selector:
         """The one switch that all slots share."""
