@@ -27,7 +27,7 @@ class PnaChannel(ScpiInstrument):
 
     def __init__(self, link: Link, entry: InstrumentEntry) -> None:
         super().__init__(link, entry)
-        self.expect_identity("^(keysight|agilent)", "a Keysight or Agilent PNA")
+        self.expect_identity("^(keysight|agilent)[^,]*,(?! *E50[67])", "a Keysight or Agilent PNA")
         self._traces: dict[str, str] = {}
 
     def make_safe(self) -> None:

@@ -16,22 +16,27 @@ from drivers.receiver.rohde_schwarz_fsv import RohdeSchwarzFsv
 from drivers.switch.keysight_11713 import Keysight11713, Keysight11713a
 from drivers.switch.mini_circuits import MiniCircuitsSp4t, MiniCircuitsSpdt
 from drivers.tuner.maury_mt986 import MauryMt986
+from drivers.vna.copper_mountain import CopperMountain
 from drivers.vna.hp_8753 import Hp8753
 from drivers.vna.identified import IdentifiedVna
+from drivers.vna.keysight_ena import KeysightEna
 from drivers.vna.keysight_pna import KeysightPna
 from drivers.vna.librevna import LibreVna
 from drivers.vna.nanovna import NanoVna
+from drivers.vna.rohde_schwarz import RohdeSchwarzZnb, RohdeSchwarzZva
 
 __all__ = ["DRIVERS"]
 
 _BUILT_IN: dict[str, type[Instrument]] = {
     "commanded": CommandedDial,
+    "copper-mountain": CopperMountain,
     "hp-8508a": Hp8508a,
     "hp-8753": Hp8753,
     "keysight-11713": Keysight11713,
     "keysight-11713-attenuator": Keysight11713Attenuator,
     "keysight-11713a": Keysight11713a,
     "keysight-11713a-attenuator": Keysight11713aAttenuator,
+    "keysight-ena": KeysightEna,
     "keysight-epm": KeysightEpm,
     "keysight-mxg": KeysightMxg,
     "keysight-pna": KeysightPna,
@@ -47,6 +52,8 @@ _BUILT_IN: dict[str, type[Instrument]] = {
     "rohde-schwarz-fsv": RohdeSchwarzFsv,
     "rohde-schwarz-nrp": RohdeSchwarzNrp,
     "rohde-schwarz-smb": RohdeSchwarzSmb,
+    "rohde-schwarz-znb": RohdeSchwarzZnb,
+    "rohde-schwarz-zva": RohdeSchwarzZva,
     "vna": IdentifiedVna,
 }
 

@@ -1,5 +1,6 @@
 """The Keysight (Agilent) PNA family, N52xx."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,8 @@ from drivers._pna import PnaChannel
 from drivers.instrument import Settings
 from drivers.scpi import is_reading
 from drivers.sweep import Sweep
-from drivers.vna.interface import Vna
+from drivers.vna._error_terms import ONE_PORT_TERMS, check_terms, s_parameters, write_terms
+from drivers.vna.interface import Capabilities, Terms, Vna
 from measure.arrays import ComplexArray, RealArray
 from measure.errors import InputError
 
@@ -20,13 +22,26 @@ _NUMERIC_SETTINGS = {
     "power_dbm": "SOUR1:POW1?",
     "if_bandwidth_hz": "SENS1:BWID?",
 }
+_TERM_NAMES = {
+    "directivity": "EDIR",
+    "source_match": "ESRM",
+    "reflection_tracking": "ERFT",
+    "isolation": "EXTLK",
+    "load_match": "ELDM",
+    "transmission_tracking": "ETRT",
+}
 
 
 class KeysightPna(PnaChannel, Vna):
     """Sweeps with its own source."""
 
+    can = Capabilities(load_calibration=True)
     max_points = 100_003
     max_averages = 65_536
+
+    @classmethod
+    def identifies(cls, identity: str) -> bool:
+        return bool(re.match(r"(keysight|agilent)[^,]*,\s*(N52|E83[56])", identity, re.IGNORECASE))
 
     def configure(self, sweep: Sweep) -> RealArray:
         self.check_sweep(sweep, self.limits, f"the {self.model}")
@@ -62,6 +77,20 @@ class KeysightPna(PnaChannel, Vna):
             traces[parameter] = numbers.view(np.complex128)
         self.check_errors("reading the traces")
         return traces
+
+    def load_calibration(self, f: RealArray, terms: Terms) -> None:
+        if not self.settings:
+            raise InputError("configure a sweep before loading a calibration")
+        self.check_unchanged(self._read_settings())
+        self._use_binary()
+        check_terms(f, terms, self._read_numbers("CALC1:X?", int(self.settings["points"])))
+        self._define(s_parameters(terms))
+        # Without a name the analyser chooses a new one, so none of the user's sets is overwritten.
+        self.send("SENS1:CORR:CSET:CRE", "SENS1:CORR OFF")
+        write_terms(self, terms, "SENS1:CORR:CSET:DATA", _term_address)
+        self.send("SENS1:CORR:CSET:SAVE", "SENS1:CORR OFF", "SENS1:CORR ON")
+        if not self.ask_number("SENS1:CORR?"):
+            raise self.link.fault("did not turn its correction on")
 
     def _set_frequencies(self, sweep: Sweep) -> None:
         if sweep.segments:
@@ -104,8 +133,8 @@ class KeysightPna(PnaChannel, Vna):
         driven_ports = len({parameter[-1] for parameter in parameters})
         # Twice the nominal time allows for band switching and retrace.
         duration = 2 * self.ask_number("SENS1:SWE:TIME?") * driven_ports * averages
-        self.send("OUTP ON", "SENS1:AVER:CLE")
         try:
+            self.send("OUTP ON", "SENS1:AVER:CLE")
             self._trigger("GRO" if averages > 1 else "SING", duration)
             self.check_errors("the sweep")
         except BaseException:
@@ -121,6 +150,11 @@ class KeysightPna(PnaChannel, Vna):
         if not numbers.any():
             raise self.link.fault(f"answered {query!r} with zeros: nothing was measured")
         return numbers
+
+
+def _term_address(name: str, driven: int) -> str:
+    """The receiving port comes first, then the driving one."""
+    return f"{_TERM_NAMES[name]},{driven if name in ONE_PORT_TERMS else 3 - driven},{driven}"
 
 
 def _sweep_type(sweep: Sweep) -> str:

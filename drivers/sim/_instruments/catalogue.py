@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from drivers.sim._ena.copper_mountain import m5180
+from drivers.sim._ena.keysight import e5071c
 from drivers.sim._instruments.commanded import CommandedDial
 from drivers.sim._instruments.generators import GENERATORS
 from drivers.sim._instruments.meters import METERS
@@ -17,11 +19,16 @@ from drivers.sim._pna.commands import n5222b
 from drivers.sim._text_analysers.hp8753 import Hp8753e
 from drivers.sim._text_analysers.librevna import LibreVnaGui
 from drivers.sim._text_analysers.nanovna import NanoVnaShell
+from drivers.sim._znb.commands import znb8, zva24
 
 __all__ = ["ANALYSERS", "MODELS", "SWITCHES"]
 
 ANALYSERS: Mapping[str, Callable[[Analyser], Instrument]] = {
     "n5222b": n5222b,
+    "e5071c": e5071c,
+    "m5180": m5180,
+    "znb8": znb8,
+    "zva24": zva24,
     "8753e": Hp8753e,
     "librevna": LibreVnaGui,
     "nanovna-h4": NanoVnaShell,

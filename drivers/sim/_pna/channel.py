@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drivers.sim._physics.analyser import RECEIVERS, Analyser, Drive
+from drivers.sim._pna.correction import ErrorTerms
 from drivers.sim._pna.stimulus import Stimulus
 from measure.arrays import ComplexArray
 from measure.errors import InputError
@@ -67,6 +68,7 @@ class Channel:
     Attributes:
         mode: CONT, HOLD, SING or GRO.
         triggers_wanted: The sweeps that a single sweep or a group has yet to make.
+        keeps_idle_ports: Whether a port that a sweep does not drive keeps its older data.
     """
 
     def __init__(self, analyser: Analyser, stimulus: Stimulus) -> None:
@@ -79,6 +81,9 @@ class Channel:
         self.mode = "CONT"
         self.group_count = 1
         self.triggers_wanted = 0
+        self.keeps_idle_ports = False
+        self.error_terms: ErrorTerms | None = None
+        self.correction_on = False
         self._analyser = analyser
         self._averages: dict[int, _Average] = {}
         self._waves: dict[int, ComplexArray] = {}
@@ -90,10 +95,14 @@ class Channel:
 
     def sweep(self, count: int) -> None:
         """Make `count` sweeps from each port that a measurement needs."""
+        kept = self._waves if self.keeps_idle_ports else {}
         self._waves, self._failure = {}, ""
-        ports = sorted({measurement.ratio.port for measurement in self.measurements})
+        ports = {measurement.ratio.port for measurement in self.measurements}
+        if self.error_terms and self.error_terms.is_two_port and self.is_corrected:
+            ports = {1, 2}
         try:
-            self._waves = {port: self._acquire(self.stimulus.drive(port), count) for port in ports}
+            fresh = {p: self._acquire(self.stimulus.drive(p), count) for p in sorted(ports)}
+            self._waves = kept | fresh
         except InputError as error:
             self._failure = str(error)
             raise
@@ -117,6 +126,22 @@ class Channel:
                 values = values / waves[:, RECEIVERS.index(ratio.reference)]
             # Keeping data in 32 bits is a kind of noise, so a noiseless analyser does not.
             return (values.astype(np.complex64) if self._analyser.noise else values).astype(complex)
+
+    @property
+    def is_corrected(self) -> bool:
+        """Whether correction is on, with terms for the present grid. None are interpolated."""
+        terms = self.error_terms if self.correction_on else None
+        return terms is not None and np.array_equal(terms.f, self.stimulus.frequencies())
+
+    def result(self, measurement: Measurement) -> ComplexArray:
+        """A measurement's trace, corrected if it is an S-parameter and correction is on."""
+        ratio = measurement.ratio
+        if not (self.error_terms and self.is_corrected and measurement.parameter.startswith("S")):
+            return self.trace(ratio)
+        with np.errstate(all="ignore"):
+            return self.error_terms.remove(
+                lambda out, into: self.trace(Ratio.s(out, into)), int(ratio.receiver[1]), ratio.port
+            )
 
     def duration(self) -> float:
         """The seconds that one sweep from one port would take."""

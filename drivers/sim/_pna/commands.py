@@ -1,16 +1,15 @@
 """The Keysight PNA: its commands for preset, stimulus and triggering, joined with the rest."""
 
 from drivers.sim._physics.analyser import Analyser
-from drivers.sim._pna import data, segments, traces
+from drivers.sim._pna import cal_sets, data, segments, traces
 from drivers.sim._pna.state import BANDWIDTH, FREQUENCY, POINTS, PORTS, POWER, Pna, checked_suffix
 from drivers.sim._scpi.commands import Commands, itself
 from drivers.sim._scpi.instrument import ScpiInstrument
-from drivers.sim._scpi.status import Code, ScpiError
 from drivers.sim._scpi.values import BOOLEAN, Choice, Integer, Real
 
 __all__ = ["n5222b"]
 
-_commands = Commands(data.commands, segments.commands, traces.commands)
+_commands = Commands(cal_sets.commands, data.commands, segments.commands, traces.commands)
 
 
 def n5222b(analyser: Analyser) -> ScpiInstrument:
@@ -42,6 +41,7 @@ _setting("TRIGger[:SEQuence]:SCOPe", Choice("ALL", "CURRent"), itself, "trigger_
 _setting("OUTPut[:STATe]", BOOLEAN, lambda pna: pna.analyser, "rf_on")
 
 _on = _commands.on
+_on("*OPT?")(lambda pna: '"200"')
 _on("SYSTem:PRESet")(Pna.preset)
 _on("SYSTem:FPReset")(Pna.preset_bare)
 _on("SYSTem:CAPability:HARDware:PORTs:COUNt?")(lambda pna: f"{PORTS:+d}")
@@ -81,16 +81,3 @@ def _set_level(pna: Pna, channel: int, port: int, level: float) -> None:
 def _level(pna: Pna, channel: int, port: int, limit: str = "") -> str:
     level = pna.stimulus(channel).power[checked_suffix(port, PORTS) - 1]
     return POWER.format({"MIN": POWER.low, "MAX": POWER.high}.get(limit, level))
-
-
-@_on("SENSe#:CORRection[:STATe]", BOOLEAN)
-def _set_correction(pna: Pna, channel: int, on: bool) -> None:
-    pna.selected(channel)
-    if on:
-        raise ScpiError(Code.SETTINGS_CONFLICT, "the channel has no calibration")
-
-
-@_on("SENSe#:CORRection[:STATe]?")
-def _correction(pna: Pna, channel: int) -> str:
-    pna.channel(channel)
-    return BOOLEAN.format(False)

@@ -1,40 +1,20 @@
 """The PNA's commands that hand out data."""
 
-from collections.abc import Callable, Mapping
-
 import numpy as np
 
-from drivers.sim._pna.channel import Ratio
+from drivers.sim._pna.channel import Measurement, Ratio
+from drivers.sim._pna.displays import DISPLAY_KEYWORDS, shown
 from drivers.sim._pna.state import PORTS, Pna
 from drivers.sim._pna.traces import PHYSICAL_RECEIVERS, numbered
 from drivers.sim._scpi.commands import Commands, itself
 from drivers.sim._scpi.status import Code, ScpiError
 from drivers.sim._scpi.values import TEXT, Choice, Integer
-from measure.arrays import Array, ComplexArray
 
 __all__ = ["commands"]
 
 commands = Commands()
 
-
-def _pairs(values: ComplexArray) -> Array:
-    return np.column_stack([values.real, values.imag])
-
-
-_DISPLAYS: Mapping[str, Callable[[ComplexArray], Array]] = {
-    "MLIN": np.abs,
-    "MLOG": lambda values: 20 * np.log10(np.abs(values)),
-    "PHAS": lambda values: np.angle(values, deg=True),
-    "UPH": lambda values: np.degrees(np.unwrap(np.angle(values))),
-    "REAL": np.real,
-    "IMAG": np.imag,
-    "SWR": lambda values: (1 + np.abs(values)) / (1 - np.abs(values)),
-    "POL": _pairs,
-    "SMIT": _pairs,
-}
-_DISPLAY = Choice(
-    "MLINear", "MLOGarithmic", "PHASe", "UPHase", "REAL", "IMAGinary", "SWR", "POLar", "SMITh"
-)
+_DISPLAY = Choice(*DISPLAY_KEYWORDS)
 _SNP_COLUMNS = {"RI": ("REAL", "IMAG"), "MA": ("MLIN", "PHAS"), "DB": ("MLOG", "PHAS")}
 _SNP_BY_DISPLAY = {"MLOG": "DB", "MLIN": "MA"}
 _SNP_FORMAT = Choice(*_SNP_COLUMNS, "AUTO")
@@ -74,20 +54,21 @@ def _numbered_axis(pna: Pna, channel: int, number: int) -> bytes:
 @_on("CALCulate#:DATA?", Choice("SDATA", "RDATA", "FDATA"))
 def _data(pna: Pna, channel: int, stage: str) -> bytes:
     measurement = pna.selected(channel)
-    display = measurement.display if stage == "FDATA" else "POL"
-    return _trace(pna, channel, measurement.ratio, display)
+    if stage == "RDATA":
+        return _uncorrected(pna, channel, measurement.ratio)
+    return _trace(pna, channel, measurement, measurement.display if stage == "FDATA" else "POL")
 
 
 @_on("CALCulate#:MEASure#:DATA:SDATA?")
 def _numbered_data(pna: Pna, channel: int, number: int) -> bytes:
-    return _trace(pna, channel, numbered(pna, channel, number).ratio)
+    return _trace(pna, channel, numbered(pna, channel, number))
 
 
 @_on("CALCulate#:RDATA?", Choice(*PHYSICAL_RECEIVERS, "REF"))
 def _receiver_data(pna: Pna, channel: int, receiver: str) -> bytes:
     port = pna.selected(channel).ratio.port
     physical = f"R{port}" if receiver == "REF" else receiver
-    return _trace(pna, channel, Ratio(PHYSICAL_RECEIVERS[physical], None, port))
+    return _uncorrected(pna, channel, Ratio(PHYSICAL_RECEIVERS[physical], None, port))
 
 
 @_on("CALCulate#:DATA:SNP:PORTs?", TEXT)
@@ -97,11 +78,11 @@ def _matrix(pna: Pna, number: int, listed: str) -> bytes:
     automatic = _SNP_BY_DISPLAY.get(pna.selected(number).display, "RI")
     displays = _SNP_COLUMNS[automatic if pna.snp_format == "AUTO" else pna.snp_format]
     pna.catch_up(channel)
-    measured = {measurement.ratio for measurement in channel.measurements}
+    measured = {measurement.ratio: measurement for measurement in channel.measurements}
     columns = [channel.stimulus.frequencies()]
     for ratio in (Ratio.s(out, into) for into in ports for out in ports):
         if ratio in measured:
-            columns += [_shown(channel.trace(ratio), display) for display in displays]
+            columns += [shown(channel.result(measured[ratio]), display) for display in displays]
         else:
             columns += 2 * [np.zeros_like(columns[0])]
     return pna.format.encode(columns)
@@ -115,12 +96,13 @@ def _parse_ports(listed: str) -> list[int]:
     return [int(word) for word in words]
 
 
-def _trace(pna: Pna, number: int, ratio: Ratio, display: str = "POL") -> bytes:
+def _trace(pna: Pna, number: int, measurement: Measurement, display: str = "POL") -> bytes:
     channel = pna.channel(number)
     pna.catch_up(channel)
-    return pna.format.encode(_shown(channel.trace(ratio), display))
+    return pna.format.encode(shown(channel.result(measurement), display))
 
 
-def _shown(values: ComplexArray, display: str) -> Array:
-    with np.errstate(all="ignore"):
-        return _DISPLAYS[display](values)
+def _uncorrected(pna: Pna, number: int, ratio: Ratio) -> bytes:
+    channel = pna.channel(number)
+    pna.catch_up(channel)
+    return pna.format.encode(shown(channel.trace(ratio)))

@@ -5,6 +5,7 @@ from itertools import count
 
 from drivers.sim._physics.analyser import Analyser
 from drivers.sim._pna.channel import Channel, Measurement, Ratio
+from drivers.sim._pna.correction import ErrorTerms
 from drivers.sim._pna.stimulus import Stimulus
 from drivers.sim._scpi.status import Code, ScpiError
 from drivers.sim._scpi.values import DataFormat, Integer, Real
@@ -37,6 +38,8 @@ class Pna:
 
     Attributes:
         windows: For each window, the measurement that each of its traces shows.
+        cal_sets: For each channel, the Cal Set that is being written.
+        saved_cal_sets: The same, as last saved.
     """
 
     identity = "Keysight Technologies,N5222B,SIMULATED,A.17.20.07"
@@ -62,6 +65,8 @@ class Pna:
         self.analyser.rf_on = True
         self.channels = {1: self._new_channel()}
         self.windows: dict[int, dict[int, Measurement]] = {}
+        self.cal_sets: dict[int, ErrorTerms] = {}
+        self.saved_cal_sets: dict[int, ErrorTerms] = {}
         self.snp_format = "AUTO"
         self.trigger_scope = "ALL"
         self._trigger_source = "IMM"

@@ -18,6 +18,8 @@ __all__ = [
     "DataFormat",
     "Integer",
     "Kind",
+    "PlainInteger",
+    "PlainReal",
     "Real",
     "short_form",
 ]
@@ -101,6 +103,17 @@ class Integer(Real):
         return f"{round(value):+d}"
 
 
+class PlainReal(Real):
+    """Answered without sign or exponent where it needs none, as `24000000000`."""
+
+    def format(self, value: float) -> str:
+        return f"{value:.15g}"
+
+
+class PlainInteger(PlainReal, Integer):
+    """A count that is answered without a sign."""
+
+
 class Choice:
     """One of some keywords, such as `LINear`, short or in full. Its value is the short form."""
 
@@ -150,10 +163,14 @@ TEXT = _Text()
 
 @dataclass
 class DataFormat:
-    """How arrays travel: as text if `bits` is 0, else as a definite-length block of floats."""
+    """How arrays travel: as text if `bits` is 0, else as a definite-length block of floats.
+
+    A block's byte count is padded with zeros to `count_digits`.
+    """
 
     bits: int = 0
     byte_order: str = "NORM"
+    count_digits: int = 1
 
     def encode(self, values: ArrayLike) -> bytes:
         """An array as a reply."""
@@ -163,7 +180,7 @@ class DataFormat:
         if not self.bits:
             return b",".join([b"%+.11E" % value for value in flat.tolist()])
         payload = flat.clip(-_NOT_A_NUMBER, _NOT_A_NUMBER).astype(self._dtype).tobytes()
-        count = b"%d" % len(payload)
+        count = b"%0*d" % (self.count_digits, len(payload))
         return b"#%d%s%s" % (len(count), count, payload)
 
     def decode(self, fields: Sequence[bytes]) -> RealArray:

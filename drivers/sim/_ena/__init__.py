@@ -1,0 +1,1 @@
+"""The Keysight ENA, and the Copper Mountain analysers whose commands follow it."""

@@ -1,0 +1,1 @@
+"""The Rohde & Schwarz ZNB and ZVA."""
