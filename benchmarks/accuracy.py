@@ -6,6 +6,7 @@ Usage: python benchmarks/accuracy.py [DATA_FOLDER]
 import subprocess
 import sys
 import tempfile
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -25,6 +26,7 @@ VECTOR_EXAMPLES = [
     "two-reflectometers",
     "two-reflectometers-simultaneous",
 ]
+SWEEP = "0.5GHz:2GHz:201"
 COAX = "coax-2p92mm-solt-solr"
 WAFER, WR10 = "onwafer-multiline-trl", "waveguide-wr10-trl"
 # (folder, recipe, raw, flipped, expected, bound)
@@ -94,7 +96,7 @@ def simulated(table, folder):
         noisy, exact = (0.02, 1e-9) if example.startswith("vna") else (0.03, 1e-8)
         table.limit(f"{example}, 30 devices", worst_error(example, folder, 30, True), "", noisy)
         table.limit(f"{example}, no noise", worst_error(example, folder, 3, False), "", exact)
-    for example in zweitor.examples():
+    for example in [*VECTOR_EXAMPLES, "coupler-scalar", "coupler-figures"]:
         demo = [sys.executable, "-m", "zweitor", "demo", example, "--out", folder, "--force"]
         seconds = best_time(partial(subprocess.run, demo, check=True, capture_output=True), 2)
         table.limit(f"zweitor demo {example}", seconds, "s", 5 if example == "vna-solt" else 10)
@@ -105,9 +107,16 @@ def one_device_by_every_method(folder):
     print(f"\n{'the low-pass filter, 201 points':<34} steps  reflection  transmission")
     for example in [*VECTOR_EXAMPLES, "coupler-scalar"]:
         given = device.subnetwork(1) if example == "bridge" else device
-        done = run(example, folder, device=given, sweep="0.5GHz:2GHz:201")
-        grid = np.linspace(0.5e9, 2e9, 201)
-        found = zweitor.compare([device.interpolated(grid), done]).differences
+        plan = zweitor.copy_example(example, folder, force=True, device=given, sweep=SWEEP)
+        plan.write_text(
+            plan.read_text().replace("# delay_estimate: 1 ns", "delay_estimate: 0.4 ns")
+        )
+        # The filter is symmetric, so turned round it reads the same, which is rightly remarked on.
+        with warnings.catch_warnings(action="ignore", category=zweitor.ZweitorWarning):
+            done = zweitor.run_plan(plan, folder / "run.h5", force=True)
+            found = zweitor.compare(
+                [device.interpolated(np.linspace(0.5e9, 2e9, 201)), done]
+            ).differences
         worst = [
             max(
                 (x.largest for x in found if (x.parameter[1] == x.parameter[2]) == kind),

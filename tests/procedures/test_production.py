@@ -145,7 +145,7 @@ def test_slots_have_their_own_calibration_and_are_loaded_together(tmp_path):
         tmp_path / "simulation.yaml",
         "physics",
         "instruments",
-        switch={"model": "RC-2SPDT-A18", "paths": paths},
+        switch={"model": "SPDT", "paths": paths},
     )
     edit(tmp_path / "simulation.yaml", "physics", slots=list(SLOTS))
     zweitor.produce(plan, out)

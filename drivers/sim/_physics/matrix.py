@@ -20,11 +20,14 @@ class Matrix(Ports):
     def __init__(self, slots: Sequence[str], random: np.random.Generator | None) -> None:
         super().__init__(2, random)
         self._slots = Selector(slots, 0.0)
+        self._seen = self._slots.chosen
 
     @property
-    def changes(self) -> object:
-        """Differs after the switch has moved, too."""
-        return super().changes, self._slots.chosen
+    def changes(self) -> int:
+        """Rises when the switch moves, too."""
+        self._changes += self._slots.chosen != self._seen
+        self._seen = self._slots.chosen
+        return super().changes
 
     def selector(self, path: str) -> Selector:
         """The one switch that all slots share."""
