@@ -81,11 +81,8 @@ def _require_origin(calibration: Calibration, vna: Vna, bench: Bench) -> None:
 
 def _terms(calibration: Calibration) -> Terms:
     ports, terms = calibration.reflection_ports, calibration.terms
-    if calibration.model == "two-port":
-        names = TERMS[:]
-    elif calibration.model == "one-port" and len(ports) == 1:
-        names = TERMS[:3]
-    else:
+    names = TERMS if calibration.model == "two-port" else TERMS[:3]
+    if calibration.model != "two-port" and (calibration.model, len(ports)) != ("one-port", 1):
         kinds = "a full two-port calibration, or a one-port calibration of one port"
         raise InputError(f"an analyser takes {kinds}; this {calibration.method} is neither")
     nothing = np.zeros(calibration.f.size, complex)

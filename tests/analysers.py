@@ -28,6 +28,10 @@ class Dialect(NamedTuple):
 
 DIALECTS = [
     Dialect("keysight-pna", "N5222B"),
+    Dialect("keysight-ena", "E5071C"),
+    Dialect("copper-mountain", "M5180"),
+    Dialect("rohde-schwarz-znb", "ZNB8"),
+    Dialect("rohde-schwarz-zva", "ZVA24"),
     Dialect("hp-8753", "8753E", address="GPIB0::16::INSTR"),
     Dialect("librevna", "LibreVNA", 1e-6),
     Dialect("nanovna", "NanoVNA-H4", 1e-7, "ASRL1::INSTR"),

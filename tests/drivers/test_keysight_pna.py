@@ -9,7 +9,7 @@ from drivers.link import Link
 from drivers.sim import Placement, serve
 from drivers.sweep import Sweep
 from drivers.vna.keysight_pna import KeysightPna
-from tests.benches import edit, example, random_device, tapped
+from tests.benches import edit, example, tapped
 from zweitor import InputError, InstrumentError
 
 SWEEP = Sweep(start="0.5 GHz", stop="2 GHz", points=16)
@@ -86,28 +86,6 @@ def test_settings_are_recorded_as_read_back(open_pna):
     assert pna.settings["if_bandwidth_hz"] == 1500
 
 
-def test_averaging_starts_afresh_and_lowers_the_noise(open_pna):
-    pna, _, bench = open_pna(noise=True)
-    spread = {}
-    for averages in (1, 16):
-        pna.configure(Sweep(start="0.5 GHz", stop="2 GHz", points=401, averages=averages))
-        bench.connect([Placement("dut", (1, 2))])
-        pna.measure(["S21"])
-        bench.connect([])
-        spread[averages] = np.std(pna.measure(["S21"])["S21"] - pna.measure(["S21"])["S21"])
-    assert spread[1] / spread[16] == pytest.approx(4, rel=0.15)
-
-
-def test_rf_is_on_only_for_the_sweep(open_pna):
-    pna, tap, _ = open_pna()
-    pna.configure(SWEEP)
-    assert (tap.ask("OUTP?"), "OUTP ON" in tap.heard) == ("0", False)
-    assert np.abs(pna.measure(["S21"])["S21"]).mean() == pytest.approx(
-        np.abs(random_device().s[:, 1, 0]).mean(), rel=0.3
-    )
-    assert tap.ask("OUTP?") == "0"
-
-
 def test_the_time_out_grows_with_sweep_time_ports_and_averages(open_pna, monkeypatch):
     pna, tap, _ = open_pna()
     pna.configure(SWEEP.model_copy(update={"if_bandwidth": 1.0, "averages": 10}))
@@ -132,11 +110,6 @@ def test_an_instrument_error_is_raised_with_its_command(open_pna):
     pna, _, _ = open_pna(max_power="20 dBm")
     with pytest.raises(InstrumentError, match=r"-222.*SOUR1:POW1 18"):
         pna.configure(SWEEP.model_copy(update={"power": 18.0}))
-
-
-def test_another_model_is_refused(open_pna):
-    with pytest.raises(InstrumentError, match="is a N5222B, not the N5245A"):
-        open_pna(model="N5245A")
 
 
 def test_a_change_at_the_front_panel_stops_the_measurement(open_pna):
@@ -183,11 +156,3 @@ def test_damage_never_passes_as_data_and_the_link_recovers(open_pna, pattern, da
         pna.measure(["S11"])
     assert pna.ask("OUTP?") == "0"
     np.testing.assert_array_equal(pna.measure(["S11"])["S11"], sound)
-
-
-def test_text_cannot_reach_the_analyser_as_a_command(open_pna):
-    pna, tap, _ = open_pna()
-    pna.configure(SWEEP)
-    with pytest.raises(InputError):
-        pna.measure(["S11';:OUTP ON"])
-    assert not any("OUTP ON" in line for line in tap.heard)

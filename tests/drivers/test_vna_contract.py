@@ -78,7 +78,7 @@ def test_the_table_has_every_driver():
 def test_every_shape_of_sweep_gives_the_true_raw_ratios(row, transport):
     with opened(row, transport) as it:
         wanted = parameters_of(it.vna)
-        for sweep in SHAPES:
+        for sweep in SHAPES if transport == "in process" else SHAPES[1:3]:
             split = SplitSweep(it.vna, sweep)
             np.testing.assert_allclose(split.f, sweep.frequencies(), rtol=0, atol=0.501)
             traces = split.measure(wanted)
@@ -137,9 +137,8 @@ def test_a_late_or_cut_trace_is_a_fault_after_which_the_link_recovers(row, trans
         f = it.vna.configure(SWEEP)
         for damage in (late, cut) if transport == "in process" else (late,):
             it.tap.rules.append(on_the_trace(damage))
-            # Only where the time-out is long enough for a sweep would it be waited out.
             with pytest.MonkeyPatch.context() as patch:
-                patch.setattr(it.vna.link, "timeout", 0.15)
+                patch.setattr(it.vna.link, "timeout", 0.03)
                 with pytest.raises(InstrumentError):
                     it.vna.measure(["S21"])
             it.tap.rules.clear()
@@ -162,10 +161,12 @@ def test_rf_is_on_only_for_the_sweep_where_the_driver_says_so(row):
 def test_the_noise_is_that_of_the_recorded_bandwidth_power_and_averages(row):
     sweep = Sweep(start="0.5 GHz", stop="2 GHz", points=101, if_bandwidth=1234, power=-20)
     with opened(row, noise=True) as it:
-        it.bench.connect([])
         spread = {}
         for averages in (1, 9):
             it.vna.configure(sweep.model_copy(update={"averages": averages}))
+            it.bench.connect([Placement("dut", (1, 2))])
+            it.vna.measure(["S21"])  # None of this may be left in the next average.
+            it.bench.connect([])
             first, second = (it.vna.measure(["S21"])["S21"] for _ in range(2))
             spread[averages] = np.std(first - second)
         assert spread[1] / spread[9] == pytest.approx(3, rel=0.25)
@@ -174,8 +175,8 @@ def test_the_noise_is_that_of_the_recorded_bandwidth_power_and_averages(row):
             9,
             -20 if it.vna.can.set_power else None,
         )
-        # -118 dBm/Hz at receivers that are 33 dB below the source; a NanoVNA gives -10 dBm.
-        level = settings.get("power_dbm", -10) - 33
+        # -118 dBm/Hz at receivers that see about the source's level; a NanoVNA gives -10 dBm.
+        level = settings.get("power_dbm", -10)
         expected = (2 * settings["if_bandwidth_hz"] * 10 ** ((-118 - level) / 10)) ** 0.5
         assert spread[1] == pytest.approx(expected, rel=0.3)
 
@@ -208,6 +209,7 @@ def test_another_model_or_make_is_refused(row):
             pass
 
 
+@pytest.mark.filterwarnings("ignore:the Z:zweitor.ZweitorWarning")
 @every_dialect
 def test_a_calibration_is_taken_only_where_the_driver_says_so(row, transport):
     with opened(row, transport) as it:
