@@ -79,6 +79,10 @@ class _RohdeSchwarzVna(ScpiVna):
         self.send("SENS1:CORR:STAT ON")
         if not self.ask_number("SENS1:CORR:STAT?"):
             raise self.link.fault("did not turn its correction on")
+        warn(
+            f"the {self.model} may apply its factory calibration to waves and to S-parameters "
+            "differently: check a known device on its screen"
+        )
 
     def _hold(self) -> None:
         self.send("INIT1:CONT OFF", "SENS1:SWE:COUN 1")

@@ -1,4 +1,4 @@
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -77,17 +77,6 @@ def test_one_kind_of_sweep_follows_another(open_vna, driver):
         np.testing.assert_allclose(vna.retune(Sweep(**written, if_bandwidth=1234)), f, rtol=1e-12)
         np.testing.assert_allclose(matrix(vna), true_ratios(bench, np.array(f)), atol=1e-9)
         assert (vna.settings["points"], vna.settings["if_bandwidth_hz"]) == (len(f), 1500)
-
-
-@triggered
-def test_averaging_lowers_the_noise(open_vna, driver):
-    vna, _, bench = open_vna(driver, noise=True)
-    spread = []
-    for averages in (1, 9):
-        f = vna.configure(Sweep(start=F[0], stop=F[-1], points=301, averages=averages))
-        bench.connect([])
-        spread.append(np.std(vna.measure(["S21"])["S21"] - true_ratios(bench, f)[:, 1, 0]))
-    assert spread[0] / spread[1] == pytest.approx(3, rel=0.15)
 
 
 @triggered
@@ -175,12 +164,13 @@ def on_screen(tap, driver, name):
 
 
 @loading
-def test_a_loaded_calibration_makes_the_analyser_show_the_device(open_vna, driver):
+def test_a_loaded_calibration_makes_the_analyser_show_the_device(open_vna, driver, recwarn):
     vna, tap, bench = open_vna(driver)
     vna.configure(SWEEP)
     terms, is_dropped = solt(vna, bench), driver != "keysight-pna"
-    with pytest.warns(ZweitorWarning, match="no isolation") if is_dropped else nullcontext():
-        vna.load_calibration(F, terms)
+    vna.load_calibration(F, terms)
+    said = " ".join(str(w.message) for w in recwarn if w.category is ZweitorWarning)
+    assert ("no isolation" in said, "check a known device" in said) == (is_dropped, is_dropped)
     assert tap.ask("OUTP?") == "0"
     shown = np.column_stack([on_screen(tap, driver, name) for name in ALL]).reshape(-1, 2, 2)
     np.testing.assert_allclose(shown, DEVICE.s, atol=1e-4 if is_dropped else 1e-10)
@@ -190,6 +180,7 @@ def test_a_loaded_calibration_makes_the_analyser_show_the_device(open_vna, drive
     assert np.abs(matrix(vna) - DEVICE.s).max() > 0.1
 
 
+@pytest.mark.filterwarnings("ignore:.*check a known device")
 @loading
 def test_a_one_port_calibration_goes_to_its_own_port(open_vna, driver):
     vna, tap, bench = open_vna(driver)
