@@ -34,7 +34,8 @@ from procedures.steps import Reading
 
 _DISTORTED = "smoothing distorts the result"
 _GAIN_TOLERANCE_DB = 0.05
-_USUAL_UNSTEADINESS = 1e-3
+_USUAL_UNSTEADINESS = 2e-3
+_NOT_ABSORBED = 1 / 3
 
 
 class Results:
@@ -190,7 +191,9 @@ def _plain(networks: Mapping[str, Network]) -> Parts:
 
 
 def _unsteadiness(tuner: Network, hot: bool) -> Array:
-    """Shared errors move the states together, and show only in the hot source's loss."""
+    """Shared errors move the states together, so the fit absorbs most of them; but not in the loss
+    that the hot source meets."""
     if not (tuner.uncertainty and NOISE in tuner.uncertainty.budget):
         return np.full(tuner.f.size, _USUAL_UNSTEADINESS)
-    return np.asarray(np.sqrt(tuner.uncertainty.block(3, None if hot else NOISE)[:, 0, 0]))
+    own, whole = (tuner.uncertainty.block(3, x).trace(axis1=1, axis2=2) / 2 for x in (NOISE, None))
+    return np.asarray(np.sqrt(whole if hot else own + _NOT_ABSORBED**2 * whole))
