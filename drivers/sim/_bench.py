@@ -22,6 +22,7 @@ from drivers.sim._noise.figures import NoiseFigures, TunerFigures
 from drivers.sim._noise.path import NoisePath
 from drivers.sim._noise.tuners import SlideScrew
 from drivers.sim._physics.analyser import Analyser
+from drivers.sim._physics.flaws import FlawedPorts
 from drivers.sim._physics.matrix import Matrix
 from drivers.sim._physics.parts import sampled
 from drivers.sim._physics.ports import Attachment, Ports
@@ -165,7 +166,11 @@ class SimulatedBench:
             return NoisePath(figures, enr, physics.devices, random)
 
     def _new_ports(self, count: int) -> Ports:
-        return Ports(count, self._random("connectors") if self._physics.repeatability else None)
+        random = self._random("connectors") if self._physics.repeatability else None
+        if self._physics.flaws is None:
+            return Ports(count, random)
+        with self.document.blame("physics", "flaws"):
+            return FlawedPorts(count, random, self._physics.flaws, self._random("flaws"))
 
     def _build(self, name: str) -> Instrument:
         physics, random = self._physics, self._random(f"instrument {name}")

@@ -6,6 +6,7 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from drivers.sim._faults import Fault
 from drivers.sim._noise.figures import NoiseFigures
+from drivers.sim._physics.flaws import Flaws
 from drivers.sim._physics.standards import OffsetStandard, Termination
 from drivers.sim._test_sets.figures import Figures
 from measure.circuit import Component
@@ -116,6 +117,17 @@ class _Physics(Section):
     standards: dict[str, Annotated[Standard, _short_for("file")]] = Field(default_factory=dict)
     mistakes: tuple[Mistake, ...] = ()
     faults: tuple[Fault, ...] = ()
+    flaws: Flaws | None = None
+
+    @model_validator(mode="after")
+    def _flaws_can_show(self) -> "_Physics":
+        if self.flaws and self.slots:
+            raise KeyedError("are not simulated behind a switch matrix", "flaws")
+        for name in self.flaws.compression if self.flaws else ():
+            if self.test_set or name not in self.devices:
+                cause = "needs a device of this name, on a network analyser"
+                raise KeyedError(cause, "flaws", "compression", name)
+        return self
 
 
 class _Resource(BaseModel, defer_build=True):

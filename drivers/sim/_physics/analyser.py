@@ -163,6 +163,7 @@ class Analyser:
         if not self.rf_on:
             # Even on a noiseless bench, or every ratio would be 0/0.
             return self._noise(drive, averages)
+        self._ports.feed(drive.power_dbm)
         waves = self._response(drive.f, drive.port) * amplitude(-drive.power_dbm)[:, None]
         return np.asarray(waves + self._noise(drive, averages) if self.noise else waves)
 

@@ -92,6 +92,9 @@ class Ports:
         self.attached, self._contacts = tuple(attachments), contacts
         self._changes += 1
 
+    def feed(self, level_dbm: RealArray) -> None:
+        """Learn the source's level at each point of a sweep. Linear parts have no use for it."""
+
     def scattering(self, f: RealArray) -> ComplexArray:
         """What an instrument sees when it looks out of all the ports."""
         return solve(*self.circuit(f, lambda each: each.scattering(f), lambda s: s))
