@@ -38,7 +38,16 @@ class Case(NamedTuple):
     analyser: tuple[str, str] | None = None
 
 
-_ANALYSERS = [("keysight-pna", "N5222B")]
+_ANALYSERS = [
+    ("keysight-pna", "N5222B"),
+    ("keysight-ena", "E5071C"),
+    ("copper-mountain", "M5180"),
+    ("rohde-schwarz-znb", "ZNB8"),
+    ("rohde-schwarz-zva", "ZVA24"),
+    ("hp-8753", "8753E"),
+    ("librevna", "LibreVNA"),
+    ("nanovna", "NanoVNA-H4"),
+]
 _OTHERS = (
     "vna-trl",
     "bridge",
@@ -55,10 +64,14 @@ CASES = [
     *map(Case, _OTHERS),
     Case("bridge", loopback=True),
 ]
-# For each driver of a source, a query and the replies that mean that it is off.
-_OFF = (b"0", b"+0", b"OFF")
+# For each source that can be turned off, the query that answers 0 then.
 _OUTPUTS = {
     "keysight-pna": b"OUTP?",
+    "keysight-ena": b"OUTP?",
+    "copper-mountain": b"OUTP:STAT?",
+    "rohde-schwarz-znb": b"OUTP?",
+    "rohde-schwarz-zva": b"OUTP?",
+    "hp-8753": b"SOUP?;",
     "keysight-mxg": b"OUTP?",
     "rohde-schwarz-smb": b"OUTP:STAT?",
     "keysight-x-series": b"SOUR:NOIS:STAT?",
@@ -103,6 +116,11 @@ def _editing(path: Path) -> Iterator[Any]:
 
 def _prepare(case: Case, folder: Path) -> _Subject:
     plan = zweitor.copy_example(case.example, folder, sweep="0.9GHz:1.2GHz:4", noise=False)
+    with _editing(plan) as written:
+        written.pop("max_power", None)  # Not every analyser can keep to one.
+        if case.analyser and case.analyser[0] == "nanovna":
+            written["method"] = "one-path"
+            del written["sweep"]["power"]
     with _editing(folder / "bench.yaml") as bench, _editing(folder / "simulation.yaml") as sim:
         if case.analyser:
             driver, model = case.analyser
@@ -207,7 +225,7 @@ def _is_on(bench: SimulatedBench, name: str, driver: str) -> bool:
     if driver not in _OUTPUTS:
         return False
     bench.instruments[name].clear()
-    return bench.instruments[name].receive(_OUTPUTS[driver] + b"\n")[-1].strip() not in _OFF
+    return float(bench.instruments[name].receive(_OUTPUTS[driver] + b"\n")[-1]) != 0
 
 
 def _stamps(run: zweitor.Run) -> list[str]:

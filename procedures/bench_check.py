@@ -100,6 +100,9 @@ def _exercise(it: Instrument) -> Iterator[str]:
     limits = it.limits
     f = max(min(_USUAL_FREQUENCY, limits.max_frequency / 1.1), limits.min_frequency)
     stop, at = min(1.1 * f, limits.max_frequency), format_quantity(f, "Hz")
+    if isinstance(it, Vna) and not it.can.set_power:
+        yield "not swept, since its level cannot be lowered"
+        return
     if isinstance(it, Vna | Generator) and not math.isfinite(limits.min_power):
         yield "not set up, since its lowest level is unknown: give 'min_power' in the bench file"
         return

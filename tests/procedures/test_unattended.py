@@ -248,8 +248,23 @@ def test_check_passes_every_example_and_does_no_harm(monkeypatch, name):
     assert not [x for x in sent if x.startswith(("P ", "ROUT:CLOS ", "ROUT:OPEN "))]
 
 
+@pytest.mark.parametrize(
+    ("driver", "model"), [x.analyser for x in CASES if x.analyser and x.loopback]
+)
+def test_check_passes_every_dialect(tmp_path, driver, model):
+    zweitor.copy_example("vna-solt", tmp_path)
+    edit(tmp_path / "simulation.yaml", "physics", "instruments", vna=model)
+    edit(tmp_path / "bench.yaml", "instruments", "vna", driver=driver, model=None)
+    if driver in ("hp-8753", "rohde-schwarz-zva"):
+        assert "give 'min_power'" in zweitor.check_bench(tmp_path / "bench.yaml")[0].done[-1]
+        edit(tmp_path / "bench.yaml", "instruments", "vna", min_power="-10 dBm")
+    (check,) = zweitor.check_bench(tmp_path / "bench.yaml")
+    assert check.fault == ""
+    assert check.done[-1].startswith("not swept" if driver == "nanovna" else "swept S11")
+
+
 def test_check_goes_on_past_a_faulty_instrument(tmp_path, command):
-    mute = {"instrument": "source", "kind": "time-out", "rate": 1}
+    mute = {"instrument": "generator", "kind": "time-out", "rate": 1}
     example(tmp_path, "bridge", random_device(ports=1), physics={"faults": [mute]})
     bench, log = tmp_path / "bench.yaml", tmp_path / "log.jsonl"
     out = command("check", bench, "--json", "--log", log, status=3).out
@@ -257,8 +272,8 @@ def test_check_goes_on_past_a_faulty_instrument(tmp_path, command):
     assert (source["ok"], detector["ok"]) == (False, True)
     assert "remote control" in source["advice"]
     edit(tmp_path / "simulation.yaml", "physics", faults=None)
-    assert "source: FAULT" in command("check", bench, "--replay", log, status=3).out
-    assert "source: ok" in command("check", bench).out
+    assert "generator: FAULT" in command("check", bench, "--replay", log, status=3).out
+    assert "generator: ok" in command("check", bench).out
 
 
 def test_a_share_of_the_soak():
