@@ -45,6 +45,7 @@ from procedures.runner import blank_readings, check_plan, run_plan, run_readings
 from procedures.steps import Step
 from procedures.storage import load_run
 from procedures.upload import upload_calibration
+from zweitor import lab
 from zweitor._analysis import Analysis, analyze
 from zweitor._compare import Comparison, Difference, compare
 from zweitor._console import ConsoleOperator
@@ -120,6 +121,7 @@ __all__ = [
     "from_skrf",
     "inverse",
     "judge",
+    "lab",
     "load_calibration",
     "load_kit",
     "load_noise_fit",

@@ -12,6 +12,7 @@ from zweitor._cli import (  # noqa: F401
     design,
     files,
     fixtures,
+    lab,
     measuring,
     noise,
     production,
