@@ -3,6 +3,7 @@
 docs/hdf5.md describes the layout. A change to it needs a new `FORMAT_VERSION`.
 """
 
+import io
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -74,8 +75,10 @@ def creating(path: Path, kind: _Kind) -> Iterator[Group]:
 
     if kind != "run" and is_hdf5(path) and kind_of(path) == "run":
         raise InputError.at(path, None, f"holds a run, which a {kind} does not overwrite")
+    # Made in memory, since the HDF5 library crashes the process when a disk is full.
+    image = io.BytesIO()
     # The 1.8 format has checksums on its metadata, and old MATLAB releases still read it.
-    with replacing(path) as draft, h5py.File(draft, "w", libver="v108", track_order=True) as file:
+    with h5py.File(image, "w", libver="v108", track_order=True) as file:
         file.attrs.update(
             format="zweitor",
             format_version=FORMAT_VERSION,
@@ -84,6 +87,8 @@ def creating(path: Path, kind: _Kind) -> Iterator[Group]:
             written=now(),
         )
         yield file
+    with replacing(path) as draft:
+        draft.write_bytes(image.getbuffer())
 
 
 @contextmanager

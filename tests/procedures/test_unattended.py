@@ -2,6 +2,8 @@
 
 import errno
 import json
+import subprocess
+import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -164,6 +166,21 @@ def test_a_full_disk_loses_no_finished_step(tmp_path, monkeypatch):
     done = run(tmp_path, resume=True)
     assert is_right(done)
     assert [x.time for x in done.readings[:5]] == kept
+
+
+LIMITED = """
+import resource, sys, zweitor._cli
+resource.setrlimit(resource.RLIMIT_FSIZE, (40_000, 40_000))
+zweitor._cli.main(sys.argv[1:])
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no limit on a file's size")
+def test_no_room_for_the_hdf5_file_is_an_error_and_no_crash(tmp_path):
+    arguments = ["-Bc", LIMITED, "run", example(tmp_path), "--out", tmp_path / "run.h5"]
+    ended = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+    assert (ended.returncode, "9 of 9 steps are kept" in ended.stderr) == (2, True)
+    assert is_right(run(tmp_path, resume=True, progress=stop_at(0)))
 
 
 def test_a_viewer_that_blocks_the_file_does_not_stop_the_run(tmp_path, monkeypatch):
