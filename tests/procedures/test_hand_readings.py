@@ -8,7 +8,7 @@ from tests.benches import edit, example, reciprocal_device
 from zweitor import InputError, ZweitorWarning
 
 F = np.linspace(0.5e9, 2e9, 7)
-METHODS = [name for name in zweitor.examples() if not name.startswith("vna")]
+METHODS = [x for x in zweitor.examples() if x.startswith(("bridge", "coupler", "two-"))]
 
 
 def as_read(values, name, point):
