@@ -5,6 +5,7 @@ plan:
   sweep: {points: 31, power: -20 dBm, if_bandwidth: 10 Hz}
   max_power: -10 dBm
   isolation: null
+  strict: false  # A faulty bench must still give readings.
   devices:
     - {name: check load 1, ports: 1}
     - {name: offset short, ports: 1}
@@ -13,6 +14,7 @@ plan:
     - padded amplifier
     - {name: check load 3, ports: 1}
     - attenuator
+    - large attenuator
     - air line
 devices:
   check load 1: [{element: load, r: 50 ohm}]
@@ -20,7 +22,8 @@ devices:
   check load 3: [check load 1]
   offset short: [{element: line, impedance: 50 ohm, delay: 100 ps}, {element: load, r: 0}]
   air line: [{element: line, impedance: 50 ohm, delay: 100 ps}]
-  attenuator: [{element: attenuator, loss_db: 3 .. 16 dB}]
+  attenuator: [{element: attenuator, loss_db: 1 .. 20 dB}]
+  large attenuator: [{element: attenuator, loss_db: 22 .. 45 dB}]
   amplifier: [amplifier.s2p, {element: attenuator, loss_db: 0 .. 6 dB}]
   padded amplifier: [{element: attenuator, loss_db: 20 dB}, amplifier]
 # The reference solution names the first variant of which a symptom shows.
@@ -66,6 +69,13 @@ questions:
     quantity: s21
     form: loss
     device: attenuator
+    at: 1 GHz
+    tolerance: 0.4 dB
+  - name: large_attenuation
+    ask: What is that of the large attenuator?
+    quantity: s21
+    form: loss
+    device: large attenuator
     at: 1 GHz
     tolerance: 0.4 dB
   - name: padded_gain
