@@ -44,8 +44,12 @@ def is_finished(path: Path) -> bool:
     """Whether there is a complete run at `path`, without reading it all."""
     if _journal.journal_path(path).exists() or not path.exists():
         return False
-    with hdf5.opening(path) as file:
-        return bool(file.attrs.get("complete"))
+    try:
+        with hdf5.opening(path) as file:
+            return bool(file.attrs.get("complete"))
+    except InputError as error:
+        error.add_note("If it is removed, what it held is measured again.")
+        raise
 
 
 def stored_plan(path: Path) -> Document | None:

@@ -52,8 +52,12 @@ class ConsoleOperator:
 
 
 def ask_serial() -> str | None:
-    """The next serial number, typed or scanned; None for an empty line."""
-    return _prompt("Serial number (Enter ends): ") or None
+    """The next serial number, typed or scanned; None for an empty line, `q` or no input."""
+    try:
+        serial = _prompt("Serial number (Enter ends): ")
+    except InputError:
+        return None
+    return None if serial.lower() in ("", "q") else serial
 
 
 def _confirm(instruction: str) -> None:

@@ -1,5 +1,6 @@
 """The course of a production: calibrate, verify, measure device after device."""
 
+import hashlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from procedures.operators import Operator, adjusting
 from procedures.plan import read_plan
 from procedures.procedure import Procedure
 from procedures.production._plans import Plans
+from procedures.production._record import Record, Turn
 from procedures.production._serials import Serials
 from procedures.production._summary import Summary, summarise
 from procedures.record import Run
@@ -43,10 +45,15 @@ def produce(
     plans = Plans(whole, folder)
     serials = Serials(whole, plans.name, ask_serial)
     line = _Line(plans, folder, simulation_for(whole, serials.listed), operator, done)
-    serials.open(folder, resume)
+    values = whole.written.model_dump_json(
+        exclude_defaults=True, exclude={"production": {"serials"}}
+    )
+    runs_each = plans.settings.times * len(plans.settings.powers or [None])
+    record = Record.begun(folder, hashlib.sha256(values.encode()).hexdigest(), runs_each, resume)
+    further = serials.after(list(record.numbered.values()))
     for slot in plans.slots if whole.calibration is None else ():
         line.run(plans.calibration_file(slot), slot, partial(plans.calibration, slot))
-    if not line.measure(iter(serials)):
+    if not all(map(line.take, line.turns(record, further))):
         warn("a check standard failed, so the production stops: calibrate anew, into a new folder")
     return summarise(folder)
 
@@ -64,19 +71,29 @@ class _Line:
         self._operator = _SlotOperator(operator) if operator else None
         self._number = 0
 
-    def measure(self, serials: Iterator[str]) -> bool:
-        """False if a verification failed."""
-        every, unverified = self._plans.settings.verify_every, 0
-        if not self._verify():
-            return False
+    def turns(self, record: Record, serials: Iterator[str]) -> Iterator[Turn]:
+        """Those of the record, then new ones. Each session's devices lie between two checks."""
+        yield from list(record.turns)
+        checked, every, unverified = self._plans.has_checks, self._plans.settings.verify_every, 0
+        if opened := checked and not record.turns:
+            yield record.add(None)
         while batch := list(islice(serials, len(self._plans.slots))):
-            self._measure_batch(batch)
-            unverified += len(batch)
+            if checked and not opened:
+                yield record.add(None)
+            opened, unverified = True, unverified + len(batch)
+            yield record.add(batch)
             if every and unverified >= every:
-                if not self._verify():
-                    return False
                 unverified = 0
-        return not unverified or self._verify()
+                yield record.add(None)
+        if checked and record.turns[-1] is not None:
+            yield record.add(None)
+
+    def take(self, turn: Turn) -> bool:
+        """False if a verification failed."""
+        if turn is None:
+            return self._verify()
+        self._measure_batch(turn)
+        return True
 
     def run(self, out: Path, slot: str, procedure: Callable[[], Procedure]) -> None:
         """Planning waits until it is needed, so that resuming is quick."""
@@ -89,8 +106,6 @@ class _Line:
             self._done(out, run)
 
     def _verify(self) -> bool:
-        if not self._plans.has_checks:
-            return True
         self._number += 1
         files = {x: self._file(self._number, "check", x) for x in self._plans.slots}
         for slot, out in files.items():

@@ -10,6 +10,8 @@ from pathlib import Path
 from calibration.kit import Kit, load_kit
 from calibration.recipe import method_name
 from measure.errors import InputError, ZweitorError, ZweitorWarning, warn
+from measure.output import replacing
+from procedures.production._record import RECORD
 from procedures.production._summary import run_files
 from procedures.recompute import recompute
 
@@ -44,6 +46,9 @@ def reprocess(
         for path, (failure, doubts) in zip(files, workers.map(job, files), strict=True):
             warn(*(f"{path.name}: {text}" for text in doubts))
             failures |= {path.name: failure} if failure else {}
+    if (folder / RECORD).exists():
+        with replacing(out / RECORD) as draft:
+            draft.write_bytes((folder / RECORD).read_bytes())
     return failures
 
 

@@ -1,6 +1,6 @@
 """Yield and spread of a folder of runs, which are read one at a time."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,6 +12,7 @@ from measure.errors import InputError
 from measure.grid import same_grid
 from measure.masks import Judgement, Verdict
 from measure.network import Network
+from procedures.production._record import Record
 from procedures.record import Run
 from procedures.storage import is_run, load_run
 
@@ -64,35 +65,29 @@ class Summary:
     """What a folder of runs holds.
 
     Attributes:
+        verdicts: By device. In a production that is the worst over powers and times of its last
+            turn; elsewhere each result counts, under its file's name and its own.
         checks: By file and check standard, whether it passed.
-        warnings: About files that are unfinished, unreadable or left out of the spread.
+        warnings: About whatever is unfinished, unreadable, unverified or left out.
     """
 
     rows: tuple[Row, ...]
+    verdicts: Mapping[str, Verdict | None]
     checks: Mapping[str, bool]
     spread: Spread | None
     simulated: bool
     warnings: tuple[str, ...]
-
-    @property
-    def verdicts(self) -> dict[str, Verdict]:
-        """By device: the worst over powers and times, of the last time that it was connected."""
-        latest: dict[str, tuple[str, Verdict]] = {}
-        for row in self.rows:
-            turn = row.file.partition("_")[0]
-            before, verdict = latest.get(row.device, ("", "pass"))
-            if row.verdict:
-                verdicts = [row.verdict, verdict if before == turn else "pass"]
-                latest[row.device] = turn, max(verdicts, key=_RANKS.index)
-        return {device: verdict for device, (_, verdict) in latest.items()}
+    whole: bool
 
     @property
     def passed(self) -> bool:
-        """Whether every check standard and every device passed."""
-        return all(self.checks.values()) and set(self.verdicts.values()) <= {"pass"}
+        """Whether nothing is missing, and every check standard and every device passed."""
+        return (
+            self.whole and all(self.checks.values()) and {*self.verdicts.values()} <= {"pass", None}
+        )
 
     def __str__(self) -> str:
-        counts, devices = Counter(self.verdicts.values()), len({row.device for row in self.rows})
+        counts, devices = Counter(filter(None, self.verdicts.values())), len(self.verdicts)
         text = f"{'Simulated: ' * self.simulated}{devices} device{'s' * (devices != 1)}"
         if counts:
             text += ", " + ", ".join(f"{counts[verdict]} {verdict}" for verdict in _RANKS)
@@ -119,7 +114,8 @@ def summarise(folder: str | Path) -> Summary:
     checks: dict[str, bool] = {}
     warnings: list[str] = []
     spread, simulated, vouched, turn, vouched_before = None, False, 0, "", 0
-    for path, run in _runs(run_files(Path(folder)), warnings):
+    gaps: list[str] = []
+    for path, run in _runs(run_files(Path(folder)), gaps):
         simulated |= run.setup.simulated
         for name, network in run.results.items():
             if name in run.verifications:
@@ -130,16 +126,43 @@ def summarise(folder: str | Path) -> Summary:
             if not spread.add(network):
                 warnings.append(f"{path.name} has another sweep, and is left out of the spread")
         if run.verifications:
-            checks |= {f"{path.name}: {name}": x.passed for name, x in run.verifications.items()}
+            own = {f"{path.name}: {name}": _check_passed(run, name) for name in run.verifications}
+            checks |= own
             # The checks of several slots share their number, and vouch only together.
             if turn != (turn := path.name.partition("_")[0]):
                 vouched_before = vouched
             vouched = len(rows)
-            if not all(x.passed for x in run.verifications.values()):
+            if not all(own.values()):
                 rows[vouched_before:] = [_doubted(row, path) for row in rows[vouched_before:]]
-    if checks and vouched < len(rows):
-        warnings.append(f"no verification follows the last {len(rows) - vouched} results")
-    return Summary(tuple(rows), checks, spread, simulated, tuple(warnings))
+    record = Record.read(Path(folder))
+    if record and checks and vouched < len(rows):
+        gaps.append(f"no verification follows the last {len(rows) - vouched} results")
+    verdicts = (
+        _by_serial(rows, record, gaps)
+        if record
+        else {f"{x.file}: {x.device}": x.verdict for x in rows}
+    )
+    whole = bool(rows) and not gaps
+    return Summary(tuple(rows), verdicts, checks, spread, simulated, (*gaps, *warnings), whole)
+
+
+def _check_passed(run: Run, name: str) -> bool:
+    within = Judgement.overall(run.judgements.get(name, ())) == "pass"
+    return within and run.verifications[name].passed
+
+
+def _by_serial(rows: list[Row], record: Record, gaps: list[str]) -> dict[str, Verdict | None]:
+    turns: dict[str, list[Verdict | None]] = defaultdict(list)
+    for row in rows:
+        turns[row.file.partition("_")[0]].append(row.verdict)
+    verdicts = {}
+    for number, serial in record.numbered.items():
+        found = turns[f"{number:06d}"]
+        if len(found) < record.runs_each:
+            gaps.append(f"{serial} has {len(found)} of its {record.runs_each} runs")
+            found.append("undecided")
+        verdicts[serial] = max(filter(None, found), key=_RANKS.index, default=None)
+    return verdicts
 
 
 def _runs(files: list[Path], warnings: list[str]) -> Iterator[tuple[Path, Run]]:
@@ -171,4 +194,5 @@ def _row(path: Path, run: Run, name: str) -> Row:
 
 def _doubted(row: Row, check: Path) -> Row:
     note = "; ".join(filter(None, [row.note, f"the verification in {check.name} failed"]))
-    return replace(row, verdict=row.verdict and "undecided", note=note)
+    judgements = tuple(replace(x, verdict="undecided") for x in row.judgements)
+    return replace(row, verdict=row.verdict and "undecided", judgements=judgements, note=note)

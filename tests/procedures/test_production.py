@@ -67,8 +67,10 @@ def test_an_ordinary_run_is_held_to_its_limits(tmp_path, command):
 
 
 def test_each_verdict_is_that_of_the_true_device_and_names_stay_text(tmp_path, command):
-    serials = ["=1+1", "<b>", "007", "a/b", "A/B", "x"]
-    (tmp_path / "serials.csv").write_text("\ufeffSerial\r\n" + "\r\n".join(serials), "utf-8")
+    serials = ["=1+1", "<b>", "007", "a/b", "a:b", "x"]
+    (tmp_path / "serials.csv").write_text(
+        "\ufeffLot;SN\r\n" + "\r\n".join(f"7;{x}" for x in serials), "utf-8"
+    )
     plan = plan_for(tmp_path, production={"serials": "serials.csv"}, uncertainty=None)
     said = command("produce", plan, "--out", tmp_path / "out", status=1)
     summary = zweitor.summarise(tmp_path / "out")
@@ -188,6 +190,42 @@ def test_a_failed_verification_stops_it_and_leaves_results_undecided(tmp_path):
     assert summary.verdicts == {"a": "pass", "b": "pass", "c": "undecided", "d": "undecided"}
     assert list(summary.checks.values()) == [True, True, False]
     assert not summary.passed
+    with pytest.warns(ZweitorWarning, match="the production stops"):
+        assert len(zweitor.produce(plan, tmp_path / "out", resume=True).rows) == 4
+
+
+@pytest.mark.filterwarnings("ignore:.*taken as exact")
+def test_devices_added_later_lie_between_checks_of_their_own(tmp_path):
+    plan = plan_for(tmp_path, production={"serials": ["A"]}, devices=["dut", CHECK])
+    edit(
+        tmp_path / "simulation.yaml",
+        "physics",
+        devices=dict.fromkeys(["dut", "check"], "true-device.s2p"),
+    )
+    zweitor.produce(plan, tmp_path / "out")
+    edit(plan, "production", serials=["A", "B"])
+    zweitor.produce(plan, tmp_path / "out", resume=True)
+    assert [x[7:] for x in names(tmp_path / "out")[:-1]] == [
+        "check",
+        "A",
+        "check",
+        "check",
+        "B",
+        "check",
+    ]
+
+
+def test_a_summary_neither_hides_what_is_missing_nor_merges_separate_runs(tmp_path):
+    limits, out = [{"parameter": "S21", "min": -9}], tmp_path / "out"
+    plan = plan_for(tmp_path, production={"serials": ["a", "b"], "times": 2}, limits=limits)
+    assert zweitor.produce(plan, out).passed
+    (out / "000002_b_00002.h5").unlink()
+    summary = zweitor.summarise(out)
+    assert (summary.verdicts, summary.passed) == ({"a": "pass", "b": "undecided"}, False)
+    (out / "production.jsonl").unlink()
+    assert len(zweitor.summarise(out).verdicts) == 3
+    (out / "000001_a_00001.h5").write_bytes(b"\x89HDF")
+    assert not zweitor.summarise(out).passed
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -72,6 +72,8 @@ def reprocess(
             folder, out, kit=kit, method=method, executor=executor, force=force
         )
     if failures:
+        with suppress(InputError):
+            list_files(zweitor.save_summary(zweitor.summarise(out), out))
         lines = [f"{name}: {cause}" for name, cause in failures.items()]
         raise InputError("\n".join(["these runs were not recomputed; any others were:", *lines]))
     conclude(zweitor.summarise(out), out)
