@@ -52,7 +52,7 @@ class Record:
     @property
     def numbered(self) -> dict[int, str]:
         """The serial numbers by the number of their files."""
-        entries = [serial for turn in self.turns for serial in turn or [None]]
+        entries = [serial for turn in self.turns for serial in turn or [""]]
         return {number: serial for number, serial in enumerate(entries, start=1) if serial}
 
     def add(self, turn: Turn) -> Turn:
