@@ -14,7 +14,8 @@ from zweitor import InputError, lab
 from zweitor._cli import main
 
 NAMES = [exercise.name for exercise in lab.exercises()]
-FAULTY = pytest.mark.filterwarnings("ignore:the thru may be loose")
+# A faulty bench rightly makes its calibration warn.
+FAULTY = pytest.mark.filterwarnings("ignore::measure.errors.ZweitorWarning")
 
 
 @pytest.fixture(scope="module")
