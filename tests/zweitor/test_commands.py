@@ -193,7 +193,7 @@ def test_names_stay_text_everywhere(command, tmp_path, monkeypatch):
     ]
     assert not any(cell.startswith(("=", "@")) for cell in cells)
 
-    monkeypatch.setattr("zweitor._report._embedded", lambda figure: "data:,")
+    monkeypatch.setattr("zweitor._report.embedded", lambda figure: "data:,")
     command("report", tmp_path / "run.h5", "--out", tmp_path / "report.html")
     page = Page(tmp_path / "report.html")
     assert not page.tags & {"script", "b"}

@@ -5,18 +5,58 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import zweitor
 from measure.errors import InputError
 from measure.formats import is_hdf5_name
 from zweitor._console import plain
 
+_ORDER = [
+    "demo",
+    "check",
+    "run",
+    "produce",
+    "sheet",
+    "calibrate",
+    "correct",
+    "verify",
+    "recompute",
+    "reprocess",
+    "summary",
+    "upload",
+    "deembed",
+    "fixture",
+    "remove-adapter",
+    "assemble",
+    "analyze",
+    "design",
+    "noise-fit",
+    "info",
+    "export",
+    "convert",
+    "report",
+    "plot",
+    "compare",
+    "lab",
+    "sim",
+]
+
+
+class _Commands(TyperGroup):
+    """Listed in the order of the work."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return sorted(self.commands, key=_ORDER.index)
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "terminal_width": 100},
 )
 
 Force = Annotated[bool, typer.Option("--force", help="Overwrite an earlier run.")]

@@ -43,9 +43,13 @@ def convert(
     z0: Annotated[float | None, typer.Option(help="Renormalise to this, in ohms.")] = None,
     version: Annotated[Literal[1, 2] | None, typer.Option(help="Of Touchstone.")] = None,
     parameter: Annotated[
-        Literal["S", "Z", "Y", "H", "G"], typer.Option(case_sensitive=False)
+        Literal["S", "Z", "Y", "H", "G"],
+        typer.Option(case_sensitive=False, help="The matrix to write."),
     ] = "S",
-    form: Annotated[Literal["RI", "MA", "DB"], typer.Option(case_sensitive=False)] = "RI",
+    form: Annotated[
+        Literal["RI", "MA", "DB"],
+        typer.Option(case_sensitive=False, help="Touchstone's number format."),
+    ] = "RI",
 ) -> None:
     """Convert a network between Touchstone, CSV and HDF5."""
     protect([source], [target])
