@@ -12,6 +12,9 @@ from measure.flow._layout import Position
 from measure.flow._values import Given, Values
 from measure.network import Network, parameter_name
 
+_LARGEST_REFLECTION = 5
+"""An active load may reflect more than 1; this much is more likely ohms."""
+
 
 class Draft:
     def __init__(self) -> None:
@@ -45,6 +48,8 @@ class Draft:
             return
         if isinstance(given, Network):
             self.join(given, name, [joint])
+        elif np.asarray(given).dtype.kind in "iufc" and np.any(np.abs(given) > _LARGEST_REFLECTION):
+            raise InputError(f"{name} is a reflection, not an impedance; see theory.reflection_of")
         self.branch(start, end, name, given)
 
     def device(self, network: Network | None, letter: str, ports: Sequence[int]) -> None:

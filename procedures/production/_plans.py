@@ -1,6 +1,8 @@
 """The ordinary plans that a production plan stands for."""
 
 import copy
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -88,7 +90,11 @@ class Plans:
         if self._plan.calibration:
             return self._data
         data = {key: x for key, x in self._data.items() if key not in _OF_CALIBRATING}
-        return data | {"calibration": str(self.calibration_file(slot).resolve())}
+        path = self.calibration_file(slot).resolve()
+        # Relative, so that plan and folder can move together; Windows has none across drives.
+        with suppress(ValueError):
+            path = Path(os.path.relpath(path, self._plan.document.path.parent.resolve()))
+        return data | {"calibration": path.as_posix()}
 
     def _with_device(
         self, data: dict[str, Any], serial: str, power: float | None

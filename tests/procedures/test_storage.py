@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import h5py
@@ -72,3 +73,18 @@ def test_the_files_of_every_format_version_still_serve(version, tmp_path):
         calibration.recipe.solve().correct(run.raw["dut"]),
     ):
         np.testing.assert_allclose(result.s, truth.s, atol=1e-9)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_so_do_noise_runs_productions_and_answers(version, tmp_path):
+    folder = FORMATS / str(version)
+    shutil.unpack_archive(folder / "larger.zip", tmp_path)
+    again = zweitor.recompute(tmp_path / "noise-run.h5", tmp_path / "again.h5")
+    for fit in (
+        zweitor.load_run(tmp_path / "noise-run.h5").noise["dut"],
+        zweitor.load_noise_fit(folder / "noise-fit.h5"),
+        again.noise["dut"],
+    ):
+        np.testing.assert_allclose(fit.parameters.nfmin_db, [1.0, 1.1], atol=1e-3)
+    assert zweitor.summarise(tmp_path / "production").verdicts == {"F01": "pass", "F05": "fail"}
+    assert zweitor.lab.check(folder / "answers.txt").passed
