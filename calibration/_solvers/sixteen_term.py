@@ -1,6 +1,6 @@
 """The 16-term model, with every path of leakage, from five or more known two-ports."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from measure.fitting import LinearFit, Value
 from measure.two_port import TwoPort
 
 _FIXED = 12  # The first element of T4, set to one.
+_PIECE = 10_240  # Longer than any piece in which uncertainty is propagated.
 
 
 def _require(observations: Observations) -> None:
@@ -26,6 +27,28 @@ def _require(observations: Observations) -> None:
 
 
 def _solve(observations: Observations) -> Solution:
+    """A long sweep goes in pieces, whose many working arrays stay in the processor's cache."""
+    if (size := observations.f.size) <= _PIECE:
+        return _solve_piece(observations)
+    starts = range(0, size, _PIECE)
+    pieces = [_solve_piece(observations.select(slice(x, x + _PIECE))) for x in starts]
+
+    def diagnose() -> Diagnosis:
+        found = [piece.diagnose() for piece in pieces]
+        conditioning = np.concatenate([x.conditioning for x in found])
+        return Diagnosis(conditioning, _joined([x.residuals for x in found]))
+
+    return Solution(_joined([piece.terms for piece in pieces]), diagnose)
+
+
+def _joined(pieces: Sequence[Mapping[str, Value]]) -> dict[str, Value]:
+    return {
+        name: np.concatenate([piece[name] for piece in pieces]) if np.ndim(first) else first
+        for name, first in pieces[0].items()
+    }
+
+
+def _solve_piece(observations: Observations) -> Solution:
     equations = [row for item in observations.items for row in _equations(observations, item)]
     fit = LinearFit(
         [row[:_FIXED] + row[_FIXED + 1 :] for row in equations], [-row[_FIXED] for row in equations]

@@ -349,3 +349,13 @@ def test_a_recipe_derives_its_switch_terms(tmp_path):
     recipe.write_text(standards + "switch_terms: {forward: a.s2p}")
     with pytest.raises(InputError, match=r"line 6: .*either 'forward' and 'reverse'"):
         zweitor.load_recipe(recipe)
+
+
+def test_sixteen_terms_solved_in_pieces_are_the_same(monkeypatch):
+    bench = drawn(np.linspace(1e9, 20e9, 20), noise=1e-4)
+    standards = sixteen(bench)
+    whole = solve("sixteen-term", bench, standards)
+    monkeypatch.setattr("calibration._solvers.sixteen_term._PIECE", 7)
+    pieces = whole.recipe.solve()
+    np.testing.assert_equal(dict(pieces.terms), dict(whole.terms))
+    np.testing.assert_equal(dict(pieces.residuals), dict(whole.residuals))
