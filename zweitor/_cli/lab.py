@@ -1,6 +1,11 @@
 """The commands for lab exercises."""
 
+import importlib.util
 import json
+import sys
+import time
+import webbrowser
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -28,19 +33,60 @@ def list_exercises(as_json: AsJson = False) -> None:
 
 @_lab.command()
 def start(
-    exercise: Annotated[str, typer.Argument(help="A name or number from the list, or a folder.")],
-    student: Annotated[str, typer.Option(help="Your name or number, which fixes your bench.")],
+    exercise: Annotated[
+        str, typer.Argument(help="A name or number from the list, its folder, or a started one.")
+    ],
+    student: Annotated[
+        str | None, typer.Option(help="Your name or number, which fixes your bench.")
+    ] = None,
     key: Annotated[str, typer.Option(help="The course key, if your lecturer gave one.")] = "",
     out: Annotated[Path | None, out_option("The folder to work in; lab-NAME by default.")] = None,
     force: Annotated[
         bool, typer.Option("--force", help="Restore edited files. The answers always stay.")
     ] = False,
+    web: Annotated[bool, typer.Option("--web", help="Serve the bench to your browser.")] = False,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="For --web; 0 takes any free port.")
+    ] = 0,
+    browser: Annotated[
+        bool | None,
+        typer.Option("--open/--no-open", help="Open the page; by default only at a terminal."),
+    ] = None,
 ) -> None:
     """Set up your own bench, with a worksheet and an answers file."""
-    chosen = lab.load_exercise(exercise)
-    folder = lab.start(chosen, student, out or f"lab-{chosen.name}", key=key, force=force)
+    if not web and (port or browser):
+        raise InputError("--port and --open need --web")
+    if web and importlib.util.find_spec("flask") is None:
+        raise InputError("--web needs Flask, of the extra 'web': python -m pip install flask")
+    if (Path(exercise) / "answers.txt").is_file():
+        if student or key or out:
+            raise InputError(f"{exercise} is started already: leave out --student, --key and --out")
+        own = lab.assignment_of(exercise)
+        folder = lab.start(own.exercise, own.student, exercise, key=own.key, force=force)
+    else:
+        chosen = lab.load_exercise(exercise)
+        if student is None:
+            raise InputError("give your name or number with --student")
+        folder = lab.start(chosen, student, out or f"lab-{chosen.name}", key=key, force=force)
+    if web:
+        at_terminal = sys.stdin.isatty() and sys.stdout.isatty()
+        _serve(folder, port, open_browser=at_terminal if browser is None else browser)
+        return
     list_files(folder / name for name in ("worksheet.html", "answers.txt", "plan.yaml"))
     say(f"Open the worksheet, fill in the answers, and then run: zweitor lab check {folder}")
+    say(f"Or work in your browser: zweitor lab start {folder} --web")
+
+
+def _serve(folder: Path, port: int, *, open_browser: bool) -> None:
+    from zweitor._web.server import serving
+
+    with serving(folder, port, ConsoleOperator()) as address, suppress(KeyboardInterrupt):
+        print(address, flush=True)
+        say(f"Your bench is at this address until Ctrl-C. Answers go to {folder / 'answers.txt'}.")
+        if open_browser:
+            webbrowser.open(address)
+        while True:
+            time.sleep(1)  # Unlike waiting for a thread, this hears Ctrl-C on Windows too.
 
 
 @_lab.command()
