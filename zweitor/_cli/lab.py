@@ -58,9 +58,9 @@ def start(
         raise InputError("--port and --open need --web")
     if web and importlib.util.find_spec("flask") is None:
         raise InputError("--web needs Flask, of the extra 'web': python -m pip install flask")
-    if (Path(exercise) / "answers.txt").is_file():
-        if student or key or out:
-            raise InputError(f"{exercise} is started already: leave out --student, --key and --out")
+    if out is None and (Path(exercise) / "answers.txt").is_file():
+        if student or key:
+            raise InputError(f"{exercise} is started already: leave out --student and --key")
         own = lab.assignment_of(exercise)
         folder = lab.start(own.exercise, own.student, exercise, key=own.key, force=force)
     else:
