@@ -32,6 +32,7 @@ from measure.network import Network
 from measure.units import parse_quantity
 
 _FEWEST_IN_BAND, _SEARCHED_IN_BAND = 5, 21
+_NEARLY_TOTAL = 0.999
 
 
 def design(
@@ -111,6 +112,8 @@ def design(
         least_k=_least_k(core),
     )
     doubts = [*misses(result, aim, ripple_db), *risks(result)]
+    if np.abs(core.s[within(f, edges)].diagonal(axis1=1, axis2=2)).max() > _NEARLY_TOTAL:
+        doubts.append("a port reflects nearly all, so no real components could make this match")
     if risky.any():
         doubts.append(f"the amplifier is potentially unstable at {describe_points(f, risky)}")
     else:

@@ -12,6 +12,7 @@ from measure.grid import checked_grid, describe_band
 from measure.noise import NoiseParameters
 from measure.uncertainty.budget import Uncertainty
 
+_BROKEN_DOWN = 1e5
 _FACTOR_95 = 1.959964
 _BY_STATE = {"gamma": complex, "temperature_k": float, "residual_k": float, "used": bool}
 
@@ -138,6 +139,11 @@ class NoiseFit:
 
     @property
     def _has_uncertainty(self) -> BoolArray:
+        """Not where the propagation broke down, which leaves an enormous variance."""
+        return self._has_covariance & (self.uncertainty.block(0)[:, 0, 0] < _BROKEN_DOWN)
+
+    @property
+    def _has_covariance(self) -> BoolArray:
         """A variance of zero in an incomplete budget means unknown, not exact."""
         stated = np.einsum("nii->n", self.uncertainty.covariance) > 0
         return np.asarray(self.fitted & (stated | self.uncertainty.complete))

@@ -299,3 +299,10 @@ def test_what_the_device_says_of_itself_is_carried():
 def test_what_cannot_be_designed_is_refused(device, asked, cause):
     with pytest.raises(InputError, match=cause):
         design(device, **asked)
+
+
+def test_a_match_to_a_port_that_reflects_all_is_warned_of():
+    device = zweitor.Network([0.9e9, 1e9, 1.1e9], [[[1, 0], [3, 0.5]]] * 3, 50)
+    with pytest.warns(zweitor.ZweitorWarning) as said:
+        zweitor.amplifiers.design(device, at=1e9)
+    assert any("reflects nearly all" in str(x.message) for x in said)
