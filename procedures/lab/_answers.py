@@ -1,5 +1,6 @@
 """The answers file: lines of `name: value`, read as forgivingly as they are typed."""
 
+import hashlib
 import math
 import re
 import textwrap
@@ -55,6 +56,12 @@ class AnswersFile:
         for name in ("exercise", "student"):
             if not header[name]:
                 raise InputError.at(path, None, f"the line '{name}: ...' is missing")
+        if header["seal"] not in ("", _seal(header["exercise"], header["student"], header["key"])):
+            cause = (
+                f"the lines above 'seal' are not as they were written, so the bench of "
+                f"{header['student'][:40]!r} cannot be found: restore them, and save as UTF-8"
+            )
+            raise InputError.at(path, None, cause)
         return cls(path, header, entries, tuple(strays))
 
     def assignment(self, exercise: Exercise | str | Path | None = None) -> Assignment:
@@ -63,10 +70,17 @@ class AnswersFile:
         try:
             if exercise is None and not header["source"]:
                 exercise = shipped(header["exercise"])
+            if exercise is None and not (self.path.parent / header["source"]).exists():
+                raise InputError(f"the exercise has left {header['source']}; see --exercise")
             found = load_exercise(exercise or self.path.parent / header["source"])
             return Assignment(found, header["student"], header["key"])
         except InputError as error:
             raise InputError.at(self.path, None, str(error)) from None
+
+
+def _seal(*texts: str) -> str:
+    """A name that is edited, or garbled by an encoding, would silently mean another bench."""
+    return hashlib.sha256("\n".join(map(plain, texts)).encode(errors="replace")).hexdigest()[:6]
 
 
 def key_of(name: str) -> str:
@@ -100,6 +114,7 @@ def blank_answers(assignment: Assignment) -> str:
     lines += [f"exercise: {exercise.name}"]
     lines += [] if exercise.is_shipped else [f"source: {exercise.folder}"]
     lines += [f"student: {assignment.student}", f"key: {assignment.key}"]
+    lines += [f"seal: {_seal(exercise.name, assignment.student, assignment.key)}"]
     for number, question in enumerate(exercise.questions, start=1):
         wanted = " / ".join(exercise.choices(question)) or question.unit or "a plain number"
         wording = f"{number}. {question.ask} ({wanted})"
@@ -115,9 +130,13 @@ def as_number(question: Question, typed: str) -> float:
     text = typed.strip("'\" ").replace(",", ".").replace("\N{EN DASH}", "-")
     text = re.sub(r"^([-+\N{MINUS SIGN}])\s+", r"\1", text)
     if question.unit == "deg":
-        if radians := re.fullmatch(r"(.*?)\s*rad(ians?)?", text, re.IGNORECASE):
+        if radians := re.fullmatch(r"(.*?[\d.])\s*rad(ians?)?", text, re.IGNORECASE):
             return math.degrees(parse_quantity(radians[1], ""))
-        text = re.sub(r"(?i)degrees?$|\N{MASCULINE ORDINAL INDICATOR}$", "deg", text)
+        text = re.sub(r"(?i)degrees?$|grad$|\N{MASCULINE ORDINAL INDICATOR}$", "deg", text)
+    if question.form == "reactance":
+        text = re.sub(r"(?i)^([-+]?)\s*j\s*|(?<=\d)\s*j", r"\1", text)
+    if " or " in text:
+        raise InputError("there is more than one answer")
     if question.form == "swr":
         text = re.sub(r"\s*:\s*1$", "", text)
     return parse_quantity(text, question.unit)

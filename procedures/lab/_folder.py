@@ -3,12 +3,16 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from measure.errors import InputError
 from measure.output import replacing
 from procedures.lab._answers import ANSWERS, AnswersFile, blank_answers
 from procedures.lab._assignment import Assignment, plain
 from procedures.lab._bench_files import PLAN, write_bench_files
 from procedures.lab._quantities import OF_DEVICES, place_of
+from procedures.lab._questions import form_of
+from procedures.lab._truth import Truth
 from procedures.plan import read_plan
 from procedures.runner import check_plan
 
@@ -57,3 +61,14 @@ def _check_exercise(assignment: Assignment, plan: Path) -> None:
         if not exercise.choices(question):
             with exercise._document.blame("questions", index, "at"):
                 place_of(question.at, written.sweep.frequencies())
+    if not exercise.is_shipped:
+        _try_questions(assignment)
+
+
+def _try_questions(assignment: Assignment) -> None:
+    exercise, truth = assignment.exercise, Truth(assignment)
+    for index, question in enumerate(exercise.questions):
+        if not exercise.choices(question):
+            with exercise._document.blame("questions", index), np.errstate(all="ignore"):
+                if not np.isfinite(form_of(question).of(truth.value(question))):
+                    raise InputError("has no finite answer for this device")

@@ -12,6 +12,9 @@ from procedures.lab._assignment import Assignment, plain
 from procedures.lab._checking import Result, judge
 from procedures.lab._exercise import Exercise, load_exercise, shipped
 
+# Those that are read, and those that a started folder holds anyway.
+_EXPECTED = (".txt", ".yaml", ".html", ".csv", ".h5", ".s1p", ".s2p", ".py", ".png", ".md")
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -32,10 +35,13 @@ def mark(
         exercise: A lecturer's own exercise. A path in a student's file is never followed.
     """
     folder, own = Path(folder), None if exercise is None else load_exercise(exercise)
-    paths = sorted(x for x in folder.rglob("*") if x.suffix.lower() == ".txt" and x.is_file())
-    if not paths:
+    paths = sorted(x for x in folder.rglob("*") if x.is_file() and x.name[0] != ".")
+    others = [x for x in paths if x.suffix.lower() not in _EXPECTED]
+    if not (paths := [x for x in paths if x.suffix.lower() == ".txt"]):
         raise InputError.at(folder, None, "is no folder with answers files, which end in .txt")
     marks = [_mark(path, path.relative_to(folder).as_posix(), key, own) for path in paths]
+    unread = ("is no .txt file, so it is not read",)
+    marks += [Mark(x.relative_to(folder).as_posix(), None, unread) for x in others]
     owners = [x.result and (x.result.exercise, plain(x.result.student)) for x in marks]
     counts, twice = Counter(owners), "this student has another file for this exercise"
     return [

@@ -11,7 +11,7 @@ from procedures.lab._forms import OF_WAVES, Form
 from procedures.lab._quantities import FIXED_FORMS, OF_DEVICES, OF_TEST_SETS, Findings, value_of
 
 VARIANT = "variant"
-HEADER = ("exercise", "source", "student", "key")
+HEADER = ("exercise", "source", "student", "key", "seal")
 """The entries of an answers file that are not answers."""
 
 

@@ -9,9 +9,9 @@ from measure.errors import InputError
 from measure.noise_algebra import T0
 from measure.noise_path import hot_temperature
 from procedures.catalogue import procedure_for
+from procedures.lab._answers import AnswersFile
 from procedures.lab._bench_files import PLAN, as_yaml, merged
 from procedures.lab._exercise import Exercise
-from procedures.lab._folder import assignment_of
 from procedures.lab._quantities import Findings
 from procedures.lab._questions import VARIANT, Question, observed
 from procedures.operators import Operator
@@ -31,7 +31,7 @@ def solve(
         corrected: False answers from the raw readings, as far as they go.
         operator: Makes the connections on a real bench.
     """
-    exercise = assignment_of(folder).exercise
+    exercise = AnswersFile.read(folder).assignment().exercise
     findings = measured(exercise, Path(folder) / PLAN, operator)
     return answers_from(exercise, findings, corrected=corrected)
 

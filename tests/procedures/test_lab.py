@@ -124,3 +124,14 @@ def test_the_manuals_own_exercise_works_from_its_folder(tmp_path):
     (own / "exercise.yaml").write_text(data.replace("at: 1 GHz", "at: 1.01 GHz"))
     with pytest.raises(InputError, match=r"questions\[1\].at: is not one of the sweep's"):
         lab.start(own, 1, tmp_path / "again")
+
+
+def test_a_garbled_name_and_another_format_get_a_note_and_no_marks(tmp_path):
+    lab.start("smith-chart", "\N{LATIN CAPITAL LETTER L WITH STROKE}-4711", tmp_path / "a")
+    text = (tmp_path / "a/answers.txt").read_text("utf-8")
+    (tmp_path / "a/answers.txt").write_bytes(text.encode("cp1250", errors="replace"))
+    (tmp_path / "answers.docx").write_bytes(b"PK")
+    garbled, other = lab.mark(tmp_path)
+    assert (garbled.result, other.result) == (None, None)
+    assert "save as UTF-8" in garbled.notes[0]
+    assert "is no .txt file" in other.notes[0]
