@@ -72,7 +72,8 @@ class KeysightPna(PnaChannel, Vna):
         self._use_binary()
         traces = {}
         for parameter in parameters:
-            self.send(f"CALC1:PAR:SEL '{self._traces[parameter]}'")
+            # A refusal shows in the error queue below, before any of this is used.
+            self._write(f"CALC1:PAR:SEL '{self._traces[parameter]}'")
             numbers = self._read_numbers("CALC1:DATA? SDATA", 2 * int(self.settings["points"]))
             traces[parameter] = numbers.view(np.complex128)
         self.check_errors("reading the traces")
