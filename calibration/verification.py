@@ -10,7 +10,7 @@ from measure.arrays import Array
 from measure.curves import Curves
 from measure.errors import InputError, warn
 from measure.flags import Flags
-from measure.grid import describe_points, regrid
+from measure.grid import describe_points, in_band, regrid
 from measure.network import Network, parameter_name
 from measure.uncertainty.budget import REGION_95, Uncertainty
 
@@ -54,7 +54,7 @@ def verify(measured: Network, reference: Network) -> Verification:
         )
     if not any(x.uncertainty and x.uncertainty.budget for x in (measured, reference)):
         raise InputError("neither the reference nor the measurement has a covariance to judge by")
-    left_out = measured.flags.any() | ~_within(reference, measured.f)
+    left_out = measured.flags.any() | ~in_band(measured.f, reference.f)
     whole = measured.f
     measured, reference, warnings = _on_shared_points(measured, reference)
     differences, covariances = {}, {}
@@ -109,20 +109,16 @@ def _judge(
 
 def _on_shared_points(measured: Network, reference: Network) -> tuple[Network, Network, list[str]]:
     """Reference data is best taken at its own frequencies, if the sweep has enough of them."""
-    f = measured.f[_within(reference, measured.f)]
+    f = measured.f[in_band(measured.f, reference.f)]
     if not f.size:
         raise InputError("the reference and the measurement have no frequencies in common")
     between = regrid(reference.f, f, "the reference").between
-    in_band = int(np.count_nonzero((reference.f >= f[0]) & (reference.f <= f[-1])))
-    interpolate = between.all() or np.count_nonzero(~between) < min(in_band, f.size) / 4
+    its_own = int(np.count_nonzero((reference.f >= f[0]) & (reference.f <= f[-1])))
+    interpolate = between.all() or np.count_nonzero(~between) < min(its_own, f.size) / 4
     f = f if interpolate else f[~between]
     measured = measured.interpolated(f)
     warnings = ["the reference is interpolated to the measured frequencies"] * bool(interpolate)
     return measured, reference.interpolated(f).renormalised(measured.z0, measured.waves), warnings
-
-
-def _within(reference: Network, f: Array) -> Array:
-    return np.asarray((f >= reference.f[0] * (1 - 1e-9)) & (f <= reference.f[-1] * (1 + 1e-9)))
 
 
 def _block(network: Network, index: int) -> Array:

@@ -41,6 +41,7 @@ __all__ = [
     "Seconds",
     "Section",
     "TextOr",
+    "plain_key",
     "quantity",
     "suggest",
 ]
@@ -64,7 +65,7 @@ Ohms = Annotated[float, quantity("ohm")]
 Seconds = Annotated[float, quantity("s")]
 
 AnyCase = BeforeValidator(
-    lambda word: _plain(word).replace("_", "-") if isinstance(word, str) else word
+    lambda word: plain_key(word).replace("_", "-") if isinstance(word, str) else word
 )
 """Annotates a choice among lower-case words with hyphens, so that `One_Path` is `one-path`."""
 
@@ -90,7 +91,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
 
 
-def _plain(key: str) -> str:
+def plain_key(key: str) -> str:
+    """The one spelling of a key, however it was typed."""
     return key.strip().lower().replace("-", "_").replace(" ", "_")
 
 
@@ -116,7 +118,7 @@ class Section(BaseModel):
             return given
         matched = {}
         for key, value in given.items():
-            name = _plain(str(key))
+            name = plain_key(str(key))
             if name not in cls.model_fields:
                 if value is None and name[:1].isdigit():
                     raise KeyedError("a decimal comma ends the value inside { }; use a point", key)
@@ -154,7 +156,7 @@ class Document:
         data = self.data
         for key in keys:
             entries = data if isinstance(data, dict) else {}
-            data = entries.get(key, {_plain(name): x for name, x in entries.items()}.get(key))
+            data = entries.get(key, {plain_key(name): x for name, x in entries.items()}.get(key))
         try:
             return model.model_validate({} if data is None else data)
         except ValidationError as failure:
@@ -207,4 +209,4 @@ _WORDING = {
 
 
 def _plain_keys(keys: Sequence[str | int]) -> tuple[str | int, ...]:
-    return tuple(_plain(key) if isinstance(key, str) else key for key in keys)
+    return tuple(plain_key(key) if isinstance(key, str) else key for key in keys)

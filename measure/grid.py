@@ -15,6 +15,7 @@ __all__ = [
     "checked_grid",
     "describe_band",
     "describe_points",
+    "in_band",
     "is_noise",
     "regrid",
     "same_grid",
@@ -47,6 +48,11 @@ def same_grid(f: RealArray, other: RealArray) -> bool:
     if f is other or (f.shape == other.shape and (f == other).all()):
         return True
     return f.shape == other.shape and bool(np.all(np.abs(f - other) <= _tolerance(f)))
+
+
+def in_band(f: RealArray, band: RealArray) -> BoolArray:
+    """The points of `f` from the first frequency of `band` to its last, allowing for rounding."""
+    return np.asarray((f >= band[0] * (1 - 1e-9)) & (f <= band[-1] * (1 + 1e-9)))
 
 
 def is_noise(change: Array) -> bool:

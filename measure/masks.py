@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from measure.arrays import BoolArray, RealArray
 from measure.documents import Decibels, Hertz, KeyedError, Section
 from measure.errors import InputError
-from measure.grid import describe_band
+from measure.grid import describe_band, in_band
 from measure.network import Network
 from measure.uncertainty.functions import estimate
 from measure.units import format_quantity
@@ -54,11 +54,11 @@ class Limit(Section):
         """Where it applies. A limit that the sweep does not cover could be broken unseen."""
         if max(self.ports) > ports:
             raise KeyedError(f"a {ports}-port has no {self.parameter}", "parameter")
-        inside = (f >= self.start * (1 - 1e-9)) & (f <= self.stop * (1 + 1e-9))
+        inside = in_band(f, np.array([self.start, self.stop]))
         beyond = 0 < self.start < f[0] * (1 - 1e-9) or f[-1] * (1 + 1e-9) < self.stop < math.inf
         if beyond or not inside.any():
             raise InputError(f"the sweep, {describe_band(f)}, does not cover the limit {self}")
-        return np.asarray(inside)
+        return inside
 
     def __str__(self) -> str:
         levels = {"at least": self.min, "at most": self.max}

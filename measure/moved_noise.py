@@ -8,6 +8,7 @@ from measure import noise_algebra as algebra
 from measure.arrays import Array, RealArray
 from measure.comments import NOT_THERMAL
 from measure.errors import InputError
+from measure.grid import in_band
 from measure.network import Network
 from measure.noise import NoiseParameters
 from measure.two_port import TwoPort
@@ -61,7 +62,7 @@ def noise_behind(
     if network.noise is None:
         return None
     f, z0 = network.noise.f, network.noise.z0
-    f = f[(f >= network.f[0] * (1 - 1e-9)) & (f <= network.f[-1] * (1 + 1e-9))]
+    f = f[in_band(f, network.f)]
     try:
         if not f.size:
             raise InputError("the noise data lies outside the band of the S-parameters")

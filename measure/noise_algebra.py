@@ -10,7 +10,7 @@ import numpy as np
 
 from measure.arrays import Array, BoolArray, RealArray
 from measure.errors import InputError
-from measure.grid import describe_points, regrid
+from measure.grid import describe_points, in_band, regrid
 from measure.noise import NoiseParameters
 from measure.two_port import TwoPort
 
@@ -48,7 +48,7 @@ def transformed(change: Array, correlation: Array) -> Array:
 
 def covered(noise: NoiseParameters, f: RealArray) -> BoolArray:
     """The points of `f` inside the band of the noise data."""
-    return np.asarray((f >= noise.f[0] * (1 - 1e-9)) & (f <= noise.f[-1] * (1 + 1e-9)))
+    return in_band(f, noise.f)
 
 
 def referred(noise: NoiseParameters) -> Array:

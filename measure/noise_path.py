@@ -10,13 +10,9 @@ import numpy as np
 
 from measure.fitting import LinearFit, Value
 from measure.noise_algebra import T0
-from measure.two_port import TwoPort
+from measure.two_port import TwoPort, power
 
 __all__ = ["Emitter", "InputNoise", "Receiver", "fit_input_noise", "hot_temperature"]
-
-
-def _power(wave: Value) -> Value:
-    return np.real(wave * np.conj(wave))
 
 
 def hot_temperature(enr_db: Value) -> Value:
@@ -33,20 +29,20 @@ class Emitter(NamedTuple):
     @classmethod
     def at(cls, reflection: Value, temperature: Value) -> "Emitter":
         """A passive one at this temperature, or a noise source that has it available."""
-        return cls(reflection, (1 - _power(reflection)) * temperature)
+        return cls(reflection, (1 - power(reflection)) * temperature)
 
     @property
     def absorbed(self) -> Value:
         """1 - |r|^2."""
-        return 1 - _power(self.reflection)
+        return 1 - power(self.reflection)
 
     def gain_through(self, s: TwoPort) -> Value:
         """The factor by which this noise appears at the two-port's output."""
-        return _power(s.s21 / (1 - s.s11 * self.reflection))
+        return power(s.s21 / (1 - s.s11 * self.reflection))
 
     def seen_through(self, s: TwoPort) -> Value:
         """The reflection at the two-port's output."""
-        return s.s22 + s.s12 * s.s21 * self.reflection / (1 - s.s11 * self.reflection)
+        return s.seen_from(2).ended_in(self.reflection)
 
     def through(self, s: TwoPort, temperature: Value) -> "Emitter":
         """Behind a passive two-port. Only what differs from that one's temperature is passed on."""
@@ -72,14 +68,14 @@ class InputNoise(NamedTuple):
     @classmethod
     def thermal(cls, s: TwoPort, temperature: Value) -> "InputNoise":
         """That of a passive two-port."""
-        xx = (1 - _power(s.s21) - _power(s.s22)) / _power(s.s21)
+        xx = (1 - power(s.s21) - power(s.s22)) / power(s.s21)
         mixed = -(s.s21 * np.conj(s.s11) + s.s22 * np.conj(s.s12)) / s.s21
-        yy = 1 - _power(s.s12) + _power(s.s11) * (xx - 1) - 2 * np.real(s.s11 * mixed)
+        yy = 1 - power(s.s12) + power(s.s11) * (xx - 1) - 2 * np.real(s.s11 * mixed)
         return cls(*(temperature * x for x in (xx, mixed - np.conj(s.s11) * xx, yy)))
 
     def added_to(self, reflection: Value) -> Value:
         """What it adds to the noise of a source with this reflection."""
-        return self.xx + _power(reflection) * self.yy + 2 * np.real(reflection * np.conj(self.xy))
+        return self.xx + power(reflection) * self.yy + 2 * np.real(reflection * np.conj(self.xy))
 
 
 class Receiver(NamedTuple):
@@ -91,7 +87,7 @@ class Receiver(NamedTuple):
 
     def noise_of(self, reflection: Value, reading: Value) -> Value:
         """The noise of the source that has this reflection and gives this reading."""
-        total = reading * _power(1 - reflection * self.match) / self.gain
+        total = reading * power(1 - reflection * self.match) / self.gain
         return total - self.own.added_to(reflection)
 
 
@@ -104,7 +100,7 @@ def fit_input_noise(
     """
     rows, targets = [], []
     for (r, noise), total, weight in zip(sources, totals, weights, strict=True):
-        row = [1, _power(r), 2 * np.real(r), 2 * np.imag(r), *[noise] * scaled]
+        row = [1, power(r), 2 * np.real(r), 2 * np.imag(r), *[noise] * scaled]
         rows.append([weight * x for x in row])
         targets.append(weight * (total if scaled else total - noise))
     xx, yy, real, imaginary, gain = [*LinearFit(rows, targets).solution, 1][:5]

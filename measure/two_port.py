@@ -7,7 +7,12 @@ import numpy as np
 from measure.arrays import Array, sealed
 from measure.fitting import Value
 
-__all__ = ["TwoPort"]
+__all__ = ["TwoPort", "power"]
+
+
+def power(wave: Value) -> Value:
+    """|wave|^2, in a form whose derivative exists at zero."""
+    return np.real(wave * np.conj(wave))
 
 
 class TwoPort(NamedTuple):
@@ -75,6 +80,10 @@ class TwoPort(NamedTuple):
             self.s21 * other.s21 * loop,
             other.s22 + other.s12 * other.s21 * self.s22 * loop,
         )
+
+    def ended_in(self, load: Value) -> Value:
+        """The reflection at port 1 with this one on port 2."""
+        return self.s11 + self.s12 * self.s21 * load / (1 - self.s22 * load)
 
     def without(self, fixture: "TwoPort") -> "TwoPort":
         """The inverse of `fixture.then`. Unlike T-matrices, it does not need this to transmit."""

@@ -10,10 +10,9 @@ from measure.errors import InputError
 from measure.flags import Flags
 from measure.grid import checked_grid, describe_band
 from measure.noise import NoiseParameters
-from measure.uncertainty.budget import Uncertainty
+from measure.uncertainty.budget import FACTOR_95, Uncertainty
 
 _BROKEN_DOWN = 1e5
-_FACTOR_95 = 1.959964
 _BY_STATE = {"gamma": complex, "temperature_k": float, "residual_k": float, "used": bool}
 
 
@@ -102,8 +101,8 @@ class NoiseFit:
             return {x: np.full(self.f.size, np.nan) for x in ("nfmin_db", "rn_ohm", "gamma_opt")}
         nfmin, rn = (self.uncertainty.block(x, source)[:, 0, 0].clip(0) for x in (0, 1))
         widths = {
-            "nfmin_db": _FACTOR_95 * np.sqrt(nfmin),
-            "rn_ohm": _FACTOR_95 * np.sqrt(rn),
+            "nfmin_db": FACTOR_95 * np.sqrt(nfmin),
+            "rn_ohm": FACTOR_95 * np.sqrt(rn),
             "gamma_opt": self.uncertainty.radius(2, source),
         }
         return {name: np.where(self._has_uncertainty, x, np.nan) for name, x in widths.items()}
@@ -151,7 +150,7 @@ class NoiseFit:
     def _polar_half_widths(self, best: Array) -> dict[str, Array]:
         direction, covariance = np.exp(1j * np.angle(best)), self.uncertainty.block(2)
         along, across = (
-            _FACTOR_95 * np.sqrt(np.einsum("ni,nik,nk->n", axis, covariance, axis).clip(0))
+            FACTOR_95 * np.sqrt(np.einsum("ni,nik,nk->n", axis, covariance, axis).clip(0))
             for axis in (x.view(float).reshape(-1, 2) for x in (direction, 1j * direction))
         )
         size = np.abs(best)

@@ -13,8 +13,8 @@ from measure.network import Network
 from measure.noise_algebra import T0
 from measure.theory._noise import referred_noise
 from measure.theory._stability import port_facing
-from measure.theory._sweep import Sweep, power
-from measure.two_port import TwoPort
+from measure.theory._sweep import Sweep
+from measure.two_port import TwoPort, power
 
 _STRAIGHT = 1e-12
 

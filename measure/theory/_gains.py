@@ -8,9 +8,9 @@ from measure.errors import warn
 from measure.fitting import Value
 from measure.grid import describe_points
 from measure.network import Network
-from measure.theory._stability import has_k, is_stable, k_numerator, seen_at_port_1
-from measure.theory._sweep import Device, Sweep, power
-from measure.two_port import TwoPort
+from measure.theory._stability import has_k, is_stable, k_numerator
+from measure.theory._sweep import Device, Sweep
+from measure.two_port import TwoPort, power
 
 _UNSTABLE = "the device is potentially unstable, or a port reflects fully"
 
@@ -37,8 +37,8 @@ def transducer_gain(device: Device, source: ArrayLike = 0, load: ArrayLike = 0) 
     ends = sweep.reflection(source, "source"), sweep.reflection(load, "load")
     with np.errstate(all="ignore"):
         loop = np.maximum(
-            np.abs(ends[0] * seen_at_port_1(sweep.plain, ends[1])),
-            np.abs(ends[1] * seen_at_port_1(sweep.plain.seen_from(2), ends[0])),
+            np.abs(ends[0] * sweep.plain.ended_in(ends[1])),
+            np.abs(ends[1] * sweep.plain.seen_from(2).ended_in(ends[0])),
         )
         gain, exists = _transducer(sweep.s, *ends), np.isfinite(_transducer(sweep.plain, *ends))
     if isinstance(device, Network) and (risky := loop > 1 + 1e-9).any():
@@ -97,7 +97,7 @@ def conjugate_match(device: Device) -> tuple[Value, Value]:
     # At K = 1 the match of a lossy network lies on the rim, where no power passes.
     exists &= np.abs(_matching_source(sweep.plain, sweep.plain, exists)) < 1 - 1e-7
     source = _matching_source(sweep.s, sweep.plain, exists)
-    load = np.conj(seen_at_port_1(sweep.s.seen_from(2), source))
+    load = np.conj(sweep.s.seen_from(2).ended_in(source))
     return sweep.existing(source, exists, "conjugate match", _UNSTABLE), np.where(
         exists, load, np.nan
     )

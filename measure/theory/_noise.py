@@ -16,8 +16,8 @@ from measure.moved_noise import require_thermal
 from measure.network import Network
 from measure.noise_algebra import T0
 from measure.theory._gains import available_gain
-from measure.theory._sweep import Sweep, power, require_whole
-from measure.two_port import TwoPort
+from measure.theory._sweep import Sweep, require_whole
+from measure.two_port import TwoPort, power
 from measure.units import parse_quantity
 
 _Form: TypeAlias = Literal["waves", "chain", "Y", "Z"]

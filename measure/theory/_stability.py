@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from measure.arrays import BoolArray
 from measure.errors import InputError
 from measure.fitting import Value
-from measure.theory._sweep import Device, Sweep, power
-from measure.two_port import TwoPort
+from measure.theory._sweep import Device, Sweep
+from measure.two_port import TwoPort, power
 
 _ROUNDING = 1e-12
 """A lossless network has K = mu = 1, and must not be called unstable for its last digit."""
@@ -87,10 +87,6 @@ def feedback(s: TwoPort) -> Value:
     return abs(s.s12 * s.s21)
 
 
-def seen_at_port_1(s: TwoPort, load: Value) -> Value:
-    return s.s11 + s.s12 * s.s21 * load / (1 - s.s22 * load)
-
-
 def _mu_parts(s: TwoPort) -> tuple[Value, Value]:
     return 1 - power(s.s11), abs(s.s22 - s.determinant * np.conj(s.s11)) + feedback(s)
 
@@ -98,8 +94,8 @@ def _mu_parts(s: TwoPort) -> tuple[Value, Value]:
 def _looking_in(sweep: Sweep, port: int, far: ArrayLike, name: str) -> Value:
     ended = sweep.reflection(far, name)
     with np.errstate(all="ignore"):
-        exists = np.isfinite(seen_at_port_1(sweep.plain.seen_from(port), ended))
-        seen = seen_at_port_1(sweep.s.seen_from(port), ended)
+        exists = np.isfinite(sweep.plain.seen_from(port).ended_in(ended))
+        seen = sweep.s.seen_from(port).ended_in(ended)
     return sweep.existing(
         seen, exists, "reflection", f"the {name} is NaN, or resonates without loss"
     )

@@ -17,11 +17,6 @@ Device: TypeAlias = Network | Matrix
 """A two-port, or the same with its errors on it, as `estimate` hands it to a function."""
 
 
-def power(wave: Value) -> Value:
-    """|wave|^2, in a form whose derivative exists at zero."""
-    return np.real(wave * np.conj(wave))
-
-
 class Sweep:
     """A device's S-parameters.
 

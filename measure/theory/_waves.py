@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from measure.arrays import Array
 from measure.errors import InputError
 from measure.parameters import Waves, waves_to_circuit
-from measure.theory._sweep import power
+from measure.two_port import power
 
 _MEASURED_RIM = 1.05
 

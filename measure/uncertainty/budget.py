@@ -10,9 +10,12 @@ import numpy as np
 from measure.arrays import Array, RealArray, frozen, sealed
 from measure.errors import InputError
 
-__all__ = ["INCOMPLETE", "REGION_95", "Uncertainty"]
+__all__ = ["FACTOR_95", "INCOMPLETE", "REGION_95", "Uncertainty"]
 
 INCOMPLETE = "uncertainty budget is incomplete: none is stated for "
+
+FACTOR_95 = 1.959964
+"""The deviations within which a real quantity lies 95 % of the time."""
 
 REGION_95 = float(np.sqrt(-2 * np.log(0.05)))
 """The Mahalanobis distance within which a complex quantity lies 95 % of the time: 2.45."""

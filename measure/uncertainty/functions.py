@@ -12,15 +12,14 @@ from measure.errors import InputError, warn
 from measure.fitting import Value
 from measure.grid import describe_points
 from measure.network import Network, parameter_name
-from measure.uncertainty.budget import REGION_95, Uncertainty
+from measure.uncertainty.budget import FACTOR_95, REGION_95, Uncertainty
 from measure.uncertainty.propagation import Errors, draw, propagate
 
-__all__ = ["FACTOR_95", "Estimate", "Matrix", "estimate", "matrix_with_errors"]
+__all__ = ["Estimate", "Matrix", "estimate", "matrix_with_errors"]
 
 _Quantity: TypeAlias = Literal["db", "magnitude", "degrees", "impedance"]
 _TRIALS = 4000
 _CLEAR_OF_ZERO = 10.0
-FACTOR_95 = 1.959964
 
 
 class Matrix(dict[tuple[int, int], Value]):

@@ -17,7 +17,8 @@ from measure.noise_path import Emitter, InputNoise, Receiver
 from measure.operands import NoErrors
 from measure.two_port import TwoPort
 from measure.uncertainty import Errors, propagate
-from measure.uncertainty.functions import FACTOR_95, matrix_with_errors
+from measure.uncertainty.budget import FACTOR_95
+from measure.uncertainty.functions import matrix_with_errors
 from procedures.noise._powers import (
     THRU,
     WEAK_SOURCE,

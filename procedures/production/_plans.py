@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from measure.documents import Document
+from measure.documents import Document, plain_key
 from measure.errors import InputError
 from measure.output import file_stems
 from procedures.catalogue import procedure_for
@@ -110,6 +110,4 @@ class Plans:
 
 
 def _plain_keys(section: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key.strip().lower().replace("-", "_").replace(" ", "_"): x for key, x in section.items()
-    }
+    return {plain_key(key): x for key, x in section.items()}

@@ -6,7 +6,7 @@ import numpy as np
 
 from measure.arrays import Array
 from measure.network import Network, parameter_name
-from measure.uncertainty.budget import REGION_95
+from measure.uncertainty.budget import FACTOR_95, REGION_95
 from zweitor._plots.style import frequency_axis, line_style
 
 if TYPE_CHECKING:
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ELLIPSES = 21
-_FACTOR_95 = 1.96
 
 
 def has_budget(network: Network) -> bool:
@@ -27,7 +26,7 @@ def reaches(network: Network, row: int, column: int) -> tuple[Array, Array]:
     covariance = network.uncertainty.block(row * network.ports + column)
     direction = np.exp(1j * np.angle(network.s[:, row, column]))
     along, across = (
-        _FACTOR_95 * np.sqrt(np.einsum("ni,nik,nk->n", axis, covariance, axis).clip(0))
+        FACTOR_95 * np.sqrt(np.einsum("ni,nik,nk->n", axis, covariance, axis).clip(0))
         for axis in (x.view(float).reshape(-1, 2) for x in (direction, 1j * direction))
     )
     return along, across
